@@ -1,0 +1,42 @@
+//! Boundary conditions.
+
+use serde::{Deserialize, Serialize};
+
+use crate::gas::State;
+use crate::vector::Vector;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Boundary {
+    pub name: String,
+    pub condition: Condition,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Condition {
+    /// No slip; adiabatic unless it has a temperature.
+    Wall {
+        temperature: Option<f64>,
+    },
+    SlipWall,
+    Symmetry,
+    Farfield(State),
+    /// `direction` is a unit vector; `nu_tilde` is as in [`State`].
+    Inflow {
+        total_pressure: f64,
+        total_temperature: f64,
+        direction: Vector,
+        nu_tilde: f64,
+    },
+    Outflow {
+        pressure: f64,
+    },
+    Fixed(State),
+    Extrapolate,
+}
+
+impl Condition {
+    /// Whether its loads count towards lift, drag and moment.
+    pub fn is_wall(&self) -> bool {
+        matches!(self, Self::Wall { .. } | Self::SlipWall)
+    }
+}

@@ -1,0 +1,1 @@
+//! Files that Fulmar reads and writes.

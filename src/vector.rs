@@ -1,0 +1,59 @@
+//! Arithmetic on points and directions in space.
+
+use std::array::from_fn;
+
+pub type Vector = [f64; 3];
+/// A matrix, by rows.
+pub type Matrix = [Vector; 3];
+
+pub const IDENTITY: Matrix = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+
+#[inline]
+pub fn add(a: Vector, b: Vector) -> Vector {
+    from_fn(|c| a[c] + b[c])
+}
+
+#[inline]
+pub fn sub(a: Vector, b: Vector) -> Vector {
+    from_fn(|c| a[c] - b[c])
+}
+
+#[inline]
+pub fn scale(a: Vector, factor: f64) -> Vector {
+    a.map(|x| x * factor)
+}
+
+#[inline]
+pub fn dot(a: Vector, b: Vector) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}
+
+#[inline]
+pub fn cross(a: Vector, b: Vector) -> Vector {
+    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+}
+
+#[inline]
+pub fn norm(a: Vector) -> f64 {
+    dot(a, a).sqrt()
+}
+
+/// The direction of `a`, or zero if it has none.
+#[inline]
+pub fn unit(a: Vector) -> Vector {
+    let length = norm(a);
+    if length > 0.0 { a.map(|x| x / length) } else { a }
+}
+
+#[inline]
+pub fn apply(matrix: &Matrix, a: Vector) -> Vector {
+    matrix.map(|row| dot(row, a))
+}
+
+pub fn transpose(matrix: &Matrix) -> Matrix {
+    from_fn(|r| from_fn(|c| matrix[c][r]))
+}
+
+pub fn mean(points: &[Vector]) -> Vector {
+    scale(points.iter().copied().fold([0.0; 3], add), 1.0 / points.len() as f64)
+}
