@@ -1,0 +1,1 @@
+//! Grids made from recipes.

@@ -1,0 +1,69 @@
+//! Runs the binary, with a time-out, and reads what it wrote.
+
+use std::path::Path;
+use std::process::Command;
+
+const TIME_OUT_SECONDS: &str = "300";
+
+pub struct Outcome {
+    pub code: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Outcome {
+    #[track_caller]
+    pub fn expect_code(self, code: i32) -> Self {
+        assert_eq!(self.code, code, "stdout:\n{}\nstderr:\n{}", self.stdout, self.stderr);
+        self
+    }
+
+    /// Bad input: exit code 2 and one message that holds each of `words`.
+    #[track_caller]
+    pub fn expect_refusal(self, words: &[&str]) {
+        let stderr = self.expect_code(2).stderr;
+        assert_eq!(stderr.matches("error:").count(), 1, "{stderr}");
+        for word in words {
+            assert!(stderr.contains(word), "`{word}` is not in: {stderr}");
+        }
+    }
+}
+
+/// The words that start the binary: alone for `ranks == 0`, else under mpirun.
+pub fn launcher(ranks: usize) -> Vec<String> {
+    let mut words = Vec::new();
+    if ranks > 0 {
+        words.extend(["mpirun", "-n", &ranks.to_string()].map(String::from));
+    }
+    words.push(env!("CARGO_BIN_EXE_fulmar").into());
+    words
+}
+
+/// Lets Open MPI run as root, and with more ranks than cores.
+pub const MPI_ENVIRONMENT: [(&str, &str); 5] = [
+    ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
+    ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
+    ("OMPI_MCA_rmaps_base_oversubscribe", "1"),
+    ("OMPI_MCA_hwloc_base_binding_policy", "none"),
+    ("OMPI_MCA_mpi_yield_when_idle", "1"),
+];
+
+pub fn fulmar_on(ranks: usize, folder: &Path, arguments: &[&str]) -> Outcome {
+    let output = Command::new("timeout")
+        .arg(TIME_OUT_SECONDS)
+        .args(launcher(ranks))
+        .args(arguments)
+        .envs(MPI_ENVIRONMENT)
+        .current_dir(folder)
+        .output()
+        .expect("the binary starts");
+    Outcome {
+        code: output.status.code().unwrap_or(-1),
+        stdout: String::from_utf8_lossy(&output.stdout).into(),
+        stderr: String::from_utf8_lossy(&output.stderr).into(),
+    }
+}
+
+pub fn fulmar(folder: &Path, arguments: &[&str]) -> Outcome {
+    fulmar_on(0, folder, arguments)
+}
