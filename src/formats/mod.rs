@@ -1,1 +1,4 @@
 //! Files that Fulmar reads and writes.
+
+mod source;
+pub mod text;

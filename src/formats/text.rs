@@ -1,0 +1,128 @@
+//! Text files as people save them: gzipped or not, in Unicode or a Windows code page.
+
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::source;
+use crate::error::{Error, Result};
+
+/// Far more than any case, map or table, so a wrong file is refused before it fills the memory.
+const MAX_BYTES: u64 = 1 << 30;
+/// Enough of a file to tell its encoding.
+pub const SAMPLE_BYTES: u64 = 4096;
+/// DOS editors end a file with this character.
+pub const END_OF_FILE: u8 = 0x1a;
+
+/// The file's text, with no byte-order mark and with `\n` for every line end.
+pub fn read(path: &Path) -> Result<String> {
+    let Some(encoding) = encoding(&source::head(path, SAMPLE_BYTES)?) else {
+        return Err(Error::in_file(path, "this is not a text file; save it as plain UTF-8 text"));
+    };
+    let bytes = source::head(path, MAX_BYTES)?;
+    if bytes.len() as u64 == MAX_BYTES {
+        return Err(Error::in_file(path, "the file is beyond the limit of 1 GiB for such text"));
+    }
+    Ok(decode(&bytes, encoding))
+}
+
+/// The Unicode encoding that a file's first bytes point to, or `None` if they are not text.
+pub fn encoding(sample: &[u8]) -> Option<&'static Encoding> {
+    let is_control = |byte: u8| byte < b' ' && !b"\t\n\x0b\x0c\r\x1a".contains(&byte);
+    if sample.starts_with(b"\xff\xfe\0\0") {
+        return None;
+    }
+    if let Some((encoding, _)) = Encoding::for_bom(sample) {
+        return Some(encoding);
+    }
+    if !sample.iter().any(|&byte| is_control(byte)) {
+        return Some(UTF_8);
+    }
+    // Unmarked UTF-16 has no control characters either, and is mostly ASCII.
+    let is_text = |unit: fn([u8; 2]) -> u16| {
+        let units = || sample.as_chunks().0.iter().map(|&pair| unit(pair));
+        !units().any(|unit| u8::try_from(unit).is_ok_and(is_control))
+            && 2 * units().filter(|&unit| unit < 0x80).count() > units().count()
+    };
+    if is_text(u16::from_le_bytes) {
+        Some(UTF_16LE)
+    } else {
+        is_text(u16::from_be_bytes).then_some(UTF_16BE)
+    }
+}
+
+fn decode(bytes: &[u8], encoding: &'static Encoding) -> String {
+    let (mut text, malformed) = encoding.decode_with_bom_removal(bytes);
+    if malformed && encoding == UTF_8 {
+        // Code pages agree on ASCII, so a wrong guess can touch only titles, names and comments.
+        text = WINDOWS_1252.decode(bytes).0;
+    }
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches(char::from(END_OF_FILE));
+    text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+
+    const CLEAN: &str = "title = \"10° – café\"\nmach = 0.7\n";
+
+    fn read_bytes(bytes: &[u8]) -> Result<String> {
+        let mut file = tempfile::NamedTempFile::new().unwrap();
+        file.write_all(bytes).unwrap();
+        read(file.path())
+    }
+
+    fn gzip(bytes: &[u8]) -> Vec<u8> {
+        let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+        packer.write_all(bytes).unwrap();
+        packer.finish().unwrap()
+    }
+
+    #[test]
+    fn every_encoding_and_line_end_gives_the_clean_text() {
+        for line_end in ["\n", "\r\n", "\r", "\r\r\n"] {
+            let plain = CLEAN.replace('\n', line_end);
+            let mut forms = vec![WINDOWS_1252.encode(&format!("{plain}\x1a")).0.into_owned()];
+            for text in [format!("\u{feff}{plain}"), plain] {
+                forms.push(text.encode_utf16().flat_map(u16::to_le_bytes).collect());
+                forms.push(text.encode_utf16().flat_map(u16::to_be_bytes).collect());
+                forms.push(text.into_bytes());
+            }
+            for bytes in forms {
+                assert_eq!(read_bytes(&bytes).unwrap(), CLEAN);
+                assert_eq!(read_bytes(&gzip(&bytes)).unwrap(), CLEAN);
+            }
+        }
+    }
+
+    #[test]
+    fn what_is_not_text_is_named() {
+        let packed = gzip(CLEAN.as_bytes());
+        let mut damaged = packed.clone();
+        damaged[packed.len() - 6] ^= 1;
+        for (bytes, words) in [
+            (&b"\x01\0\0\0\x21\0\0\0"[..], "not a text file"),
+            (b"PK\x03\x04", "zip archive"),
+            (&packed[..packed.len() - 12], "cut short"),
+            (&damaged, "damaged"),
+        ] {
+            let message = read_bytes(bytes).unwrap_err().to_string();
+            assert!(message.contains(words), "{message}");
+        }
+    }
+
+    #[test]
+    fn a_missing_file_suggests_its_neighbour() {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("wing.dat.gz"), "").unwrap();
+        let message = read(&folder.path().join("wing.dat")).unwrap_err().to_string();
+        assert!(
+            message.contains("wing.dat: no such file; did you mean `wing.dat.gz`"),
+            "{message}"
+        );
+        assert!(read(folder.path()).unwrap_err().to_string().contains("folder"));
+    }
+}
