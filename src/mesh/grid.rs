@@ -134,10 +134,12 @@ pub struct Region {
     pub cells: Range,
 }
 
-/// A named part of the boundary. Several patches may share a name, as a family does.
+/// A named part of the boundary. Several patches may share a name.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Patch {
     pub name: String,
+    /// The CGNS family that it belongs to, by which a case may also select it.
+    pub family: Option<String>,
     /// What the file says it is; `None` leaves that to the case.
     pub kind: Option<PatchKind>,
     pub region: Region,
