@@ -2,3 +2,4 @@
 
 mod source;
 pub mod text;
+pub mod toml_file;
