@@ -1,10 +1,11 @@
 //! Opens the user's files. Gzip is known by its first bytes, whatever the file is called.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, ErrorKind, Read};
-use std::path::Path;
+use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};
+use std::path::{Path, PathBuf};
 
 use flate2::bufread::MultiGzDecoder;
+use tempfile::NamedTempFile;
 
 use crate::error::{Error, Result};
 
@@ -35,6 +36,42 @@ pub fn head(path: &Path, count: u64) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     open(path)?.take(count).read_to_end(&mut bytes).map_err(|cause| unreadable(path, &cause))?;
     Ok(bytes)
+}
+
+/// The content as a plain file, for readers that jump about in it.
+pub enum Unpacked {
+    Original(PathBuf),
+    Copy(NamedTempFile),
+}
+
+impl Unpacked {
+    pub fn new(path: &Path) -> Result<Self> {
+        if !open_packed(path).map_err(|cause| unreadable(path, &cause))?.1 {
+            return Ok(Self::Original(path.into()));
+        }
+        let no_room = |cause| {
+            Error::System(format!(
+                "cannot unpack {} in {}: {cause}. Unpack it with `gunzip`, or set TMPDIR.",
+                path.display(),
+                std::env::temp_dir().display()
+            ))
+        };
+        let (mut content, mut copy) = (open(path)?, NamedTempFile::new().map_err(no_room)?);
+        let mut buffer = vec![0; 1 << 16];
+        loop {
+            match content.read(&mut buffer).map_err(|cause| unreadable(path, &cause))? {
+                0 => return Ok(Self::Copy(copy)),
+                count => copy.write_all(&buffer[..count]).map_err(no_room)?,
+            }
+        }
+    }
+
+    pub fn path(&self) -> &Path {
+        match self {
+            Self::Original(path) => path,
+            Self::Copy(copy) => copy.path(),
+        }
+    }
 }
 
 fn open_packed(path: &Path) -> io::Result<(BufReader<File>, bool)> {

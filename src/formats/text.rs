@@ -63,22 +63,13 @@ fn decode(bytes: &[u8], encoding: &'static Encoding) -> String {
 
 #[cfg(test)]
 mod tests {
-    use std::io::Write;
-
     use super::*;
+    use crate::formats::fixtures::{file_with, gzip};
 
     const CLEAN: &str = "title = \"10° – café\"\nmach = 0.7\n";
 
     fn read_bytes(bytes: &[u8]) -> Result<String> {
-        let mut file = tempfile::NamedTempFile::new().unwrap();
-        file.write_all(bytes).unwrap();
-        read(file.path())
-    }
-
-    fn gzip(bytes: &[u8]) -> Vec<u8> {
-        let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-        packer.write_all(bytes).unwrap();
-        packer.finish().unwrap()
+        read(file_with(bytes).path())
     }
 
     #[test]
