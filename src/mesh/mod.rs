@@ -1,4 +1,12 @@
 //! Geometry: blocks, joins, metrics, wall distance and partition. Knows nothing of flow.
 
+pub mod cell;
+pub mod coarsen;
 pub mod grid;
+pub mod joins;
+pub mod near_miss;
+pub mod plane;
+pub mod quality;
+pub mod skin;
+pub mod snap;
 pub mod topology;

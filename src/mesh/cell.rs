@@ -1,0 +1,165 @@
+//! The shape of one cell and of its faces, straight from the points. For checking a grid.
+
+use std::array::from_fn;
+
+use super::grid::{Block, Side};
+use crate::vector::{Vector, add, cross, dot, norm, scale, sub, unit};
+
+/// A face with less than this share of the opposite face's area has collapsed.
+const COLLAPSED: f64 = 1e-4;
+
+/// A hexahedron. In a flat block it is given the depth of its diagonal, along `span`.
+pub struct Cell {
+    origin: Vector,
+    /// Relative to `origin`. Bit `axis` of a corner's number is set at the high end of that axis.
+    corners: [Vector; 8],
+}
+
+/// A cell's face, with the size of the cell behind it.
+pub struct FaceShape {
+    pub center: Vector,
+    /// Along each of the block's axes, the unit normal to the two other axes.
+    pub directions: [Vector; 3],
+    /// How far the cell reaches in each of `directions`.
+    pub spacing: [f64; 3],
+    /// The unit normal that points out of the cell.
+    pub outward: Vector,
+    pub area: f64,
+}
+
+impl Cell {
+    pub fn new(block: &Block, index: [usize; 3], span: Vector) -> Self {
+        let origin = block.point(index);
+        let mut corners: [Vector; 8] = from_fn(|corner| {
+            let point =
+                from_fn(|axis| (index[axis] + (corner >> axis & 1)).min(block.size[axis] - 1));
+            sub(block.point(point), origin)
+        });
+        if let Some(flat) = block.size.iter().position(|&points| points == 1) {
+            let half_depth = scale(span, 0.5 * corners.map(norm).into_iter().fold(0.0, f64::max));
+            for (number, corner) in corners.iter_mut().enumerate() {
+                *corner = add(*corner, scale(half_depth, sign(number, flat)));
+            }
+        }
+        Self { origin, corners }
+    }
+
+    pub fn center(&self) -> Vector {
+        add(self.origin, self.derivative(&[]))
+    }
+
+    /// The mean of the four edges along each axis.
+    pub fn edges(&self) -> [Vector; 3] {
+        from_fn(|axis| self.derivative(&[axis]))
+    }
+
+    /// Exact for the trilinear cell, and negative if that is left-handed.
+    pub fn volume(&self) -> f64 {
+        let [i, j, k] = self.edges();
+        let [ij, ik, jk] = [[0, 1], [0, 2], [1, 2]].map(|axes| self.derivative(&axes));
+        triple([i, j, k]) + (triple([i, ij, ik]) + triple([ij, j, jk]) + triple([ik, jk, k])) / 12.0
+    }
+
+    /// Whether it is inside out, wholly or along an edge, in a block whose volumes have the sign of
+    /// `handedness`. A cell that is merely concave is not.
+    pub fn is_folded(&self, handedness: f64) -> bool {
+        let inverted = |corner| handedness * triple(from_fn(|axis| self.edge(corner, axis))) < 0.0;
+        let reversed = |(axis, mean): (usize, Vector)| {
+            (0..8).filter(|corner| corner >> axis & 1 == 0).any(|corner| {
+                // The margin spares a collapsed edge, whose direction is round-off.
+                dot(self.edge(corner, axis), mean) < -1e-3 * dot(mean, mean)
+                    && inverted(corner)
+                    && inverted(corner | 1 << axis)
+            })
+        };
+        handedness * self.volume() <= 0.0 || self.edges().into_iter().enumerate().any(reversed)
+    }
+
+    pub fn face(&self, side: Side) -> FaceShape {
+        let half = 0.5 * side.outward() as f64;
+        let mut edges = self.edges();
+        for axis in (0..3).filter(|&axis| axis != side.axis) {
+            edges[axis] = add(edges[axis], scale(self.derivative(&[axis, side.axis]), half));
+        }
+        let areas: [Vector; 3] =
+            from_fn(|axis| cross(edges[(axis + 1) % 3], edges[(axis + 2) % 3]));
+        let directions = areas.map(unit);
+        let reach: [f64; 3] = from_fn(|axis| dot(edges[axis], directions[axis]));
+        FaceShape {
+            center: add(self.center(), scale(edges[side.axis], half)),
+            directions,
+            spacing: reach.map(f64::abs),
+            outward: scale(directions[side.axis], (half * reach[side.axis]).signum()),
+            area: norm(areas[side.axis]),
+        }
+    }
+
+    /// Whether the face is a line or a point, as on a polar axis.
+    pub fn is_collapsed(&self, side: Side) -> bool {
+        self.face(side).area <= COLLAPSED * self.face(side.opposite()).area
+    }
+
+    fn edge(&self, corner: usize, axis: usize) -> Vector {
+        sub(self.corners[corner | 1 << axis], self.corners[corner & !(1 << axis)])
+    }
+
+    /// The position's mixed derivative along `axes`, at the centre.
+    #[inline]
+    fn derivative(&self, axes: &[usize]) -> Vector {
+        let sum = (0..8).fold([0.0; 3], |sum, corner| {
+            add(
+                sum,
+                scale(self.corners[corner], axes.iter().map(|&axis| sign(corner, axis)).product()),
+            )
+        });
+        scale(sum, f64::from(1 << axes.len()) / 8.0)
+    }
+}
+
+fn sign(corner: usize, axis: usize) -> f64 {
+    if corner >> axis & 1 == 1 { 1.0 } else { -1.0 }
+}
+
+fn triple([a, b, c]: [Vector; 3]) -> f64 {
+    dot(a, cross(b, c))
+}
+
+/// A position as messages give it.
+pub fn position_text(point: Vector) -> String {
+    let [x, y, z] = point.map(|x| x as f32 + 0.0);
+    format!("({x:?}, {y:?}, {z:?})")
+}
+
+/// A cell as messages give it, counting from 1 in a grid that has `stride` times the cells.
+pub fn cell_text(block: usize, index: [usize; 3], stride: usize, center: Vector) -> String {
+    let [i, j, k] = index.map(|index| index * stride + 1);
+    format!("block {}, cell ({i}, {j}, {k}), at {}", block + 1, position_text(center))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_frustum_has_its_exact_volume() {
+        let frustum = Block::from_fn([2; 3], |[i, j, k]| {
+            let width = 1.0 + k as f64;
+            [i as f64 * width, j as f64 * width, 3.0 * k as f64]
+        });
+        let cell = Cell::new(&frustum, [0; 3], [0.0; 3]);
+        assert!((cell.volume() - 7.0).abs() < 1e-14);
+        let top = cell.face(Side { axis: 2, high: true });
+        assert_eq!((top.area, top.center, top.outward), (4.0, [1.0, 1.0, 3.0], [0.0, 0.0, 1.0]));
+    }
+
+    #[test]
+    fn a_bow_tie_is_folded_and_a_dart_is_not() {
+        let with_last_corner = |corner: Vector| {
+            let points = vec![[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], corner];
+            Cell::new(&Block { size: [2, 2, 1], points }, [0; 3], [0.0, 0.0, 1.0])
+        };
+        assert!(with_last_corner([-0.5, 1.0, 0.0]).volume() > 0.0);
+        assert!(with_last_corner([-0.5, 1.0, 0.0]).is_folded(1.0));
+        assert!(!with_last_corner([0.3, 0.3, 0.0]).is_folded(1.0));
+    }
+}
