@@ -1,1 +1,111 @@
-//! From a case file to checked settings.
+//! From a case file to checked settings, and from its grid to a problem that can be solved.
+
+mod boundary_table;
+mod claims;
+mod conditions;
+mod controls;
+mod flow;
+mod load;
+pub mod memory;
+mod placing;
+mod spatial;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use self::boundary_table::{BoundaryEntry, BoundaryTable};
+pub use self::controls::{Expectation, Output, Stopping};
+use self::controls::{ParallelTable, SchemeTable, SolverTable};
+use self::flow::{FlowSettings, FlowTable, GasTable, PhysicsTable, ReferenceTable};
+pub use self::load::Loaded;
+use self::load::MeshTable;
+use crate::error::{Error, Result};
+use crate::formats::toml_file::TomlFile;
+use crate::problem::{Marching, Scheme};
+
+/// Tables of features that this version lacks.
+const UNAVAILABLE: [&str; 7] =
+    ["time", "initial", "motion", "structure", "rotation", "mhd", "flutter"];
+
+/// A case file, checked as far as it can be without its grid.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Case {
+    /// The case file itself, even if its folder was named.
+    pub path: PathBuf,
+    pub title: String,
+    pub scheme: Scheme,
+    pub marching: Marching,
+    pub stopping: Stopping,
+    /// How many pieces to cut the grid into; `None` leaves it to the rank count.
+    pub pieces: Option<usize>,
+    pub output: Output,
+    /// Reference values, by their key in the summary.
+    pub expect: BTreeMap<String, Expectation>,
+    mesh: MeshTable,
+    flow: FlowSettings,
+    boundaries: Vec<BoundaryEntry>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Tables {
+    title: Option<String>,
+    mesh: Option<MeshTable>,
+    flow: FlowTable,
+    physics: PhysicsTable,
+    scheme: SchemeTable,
+    boundary: Vec<BoundaryTable>,
+    reference: ReferenceTable,
+    gas: GasTable,
+    solver: SolverTable,
+    parallel: ParallelTable,
+    output: Output,
+    expect: BTreeMap<String, Expectation>,
+}
+
+impl Case {
+    /// Reads a case file, or a folder's `case.toml`, and applies each `KEY=VALUE` of `overrides`.
+    pub fn read(path: &Path, overrides: &[String]) -> Result<Self> {
+        let path = if path.is_dir() { path.join("case.toml") } else { path.into() };
+        let mut file = TomlFile::read(&path)?;
+        overrides.iter().try_for_each(|assignment| file.set(assignment))?;
+        if let Some(table) = UNAVAILABLE.iter().find(|table| file.has(table)) {
+            let offer = "steady flow from a uniform start, on a grid at rest";
+            return Err(file.refuse(
+                table,
+                format!("[{table}] is not available. This version offers {offer}."),
+            ));
+        }
+
+        let tables: Tables = file.decode()?;
+        let Some(mesh) = tables.mesh else {
+            return Err(Error::in_file(&path, "a case needs a [mesh] table with the key `file`"));
+        };
+        let flow =
+            FlowSettings::new(&file, tables.physics, tables.gas, tables.flow, tables.reference)?;
+        let entry = |(table, number)| BoundaryEntry::new(&file, number, table, flow.model);
+        let boundaries = tables.boundary.into_iter().zip(1..).map(entry).collect::<Result<_>>()?;
+        let (marching, stopping) = tables.solver.checked(&file)?;
+        controls::check_expectations(&file, &tables.expect)?;
+        Ok(Self {
+            title: tables.title.unwrap_or_else(|| path.display().to_string()),
+            scheme: tables.scheme.checked(&file, flow.model)?,
+            marching,
+            stopping,
+            pieces: tables.parallel.checked(&file)?,
+            output: tables.output.checked(&file)?,
+            expect: tables.expect,
+            mesh: mesh.checked(&file)?,
+            flow,
+            boundaries,
+            path,
+        })
+    }
+
+    /// The folder that holds the case file, to which its file names are relative.
+    pub fn folder(&self) -> &Path {
+        self.path.parent().unwrap_or(Path::new(""))
+    }
+}

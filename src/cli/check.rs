@@ -1,16 +1,286 @@
 //! `fulmar check`: reads everything and runs nothing.
 
-use std::path::PathBuf;
+use std::io::Write;
+use std::num::NonZeroUsize;
 
+use super::CaseArguments;
+use crate::boundary::Condition;
+use crate::case::{Case, Loaded, memory};
 use crate::error::Result;
-use crate::formats::toml_file::TomlFile;
+use crate::formats::limits::available_memory;
+use crate::gas::State;
+use crate::mesh::cell::position_text;
+use crate::mesh::grid::Region;
+use crate::mesh::quality::{Quality, Worst};
+use crate::mesh::skin::{Skin, region_text};
+use crate::problem::{Model, Physics};
+use crate::vector::norm;
+
+/// A longer list of joins or regions is cut short, unless `--all` is given.
+const SHORT_LIST: usize = 12;
+/// Above this y+ the first cell does not resolve the viscous sublayer.
+const LARGEST_GOOD_Y_PLUS: f64 = 5.0;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A case file, or a folder that holds case.toml
-    case: PathBuf,
+    #[command(flatten)]
+    case: CaseArguments,
+    /// The number of ranks for which to show memory and load balance
+    #[arg(long, value_name = "N", default_value = "1")]
+    ranks: NonZeroUsize,
+    /// List every join and boundary region
+    #[arg(long)]
+    all: bool,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    TomlFile::read(&arguments.case).map(drop)
+    let case = arguments.case.read()?;
+    let mut loaded = case.load_grid()?;
+    let mut warnings = std::mem::take(&mut loaded.warnings);
+    let report = Report { arguments, case: &case, loaded: &loaded };
+    let sections = [
+        ("Grid", report.grid()),
+        ("Quality", report.quality()),
+        ("Joins", report.joins()),
+        ("Boundaries", report.boundaries()),
+        ("Flow", flow(&loaded.physics)),
+        ("Wall spacing", report.wall_spacing(&mut warnings)),
+        ("Resources", report.resources(&mut warnings)?),
+    ];
+    let mut text = format!("{}\n", case.title);
+    for (heading, lines) in sections.iter().filter(|section| !section.1.is_empty()) {
+        text += &format!("\n{heading}\n  {}\n", lines.join("\n  "));
+    }
+    // A reader that has seen enough, such as `head`, is no failure.
+    let _ = std::io::stdout().write_all(text.as_bytes());
+    warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+    Ok(())
+}
+
+struct Report<'a> {
+    arguments: &'a Arguments,
+    case: &'a Case,
+    loaded: &'a Loaded,
+}
+
+impl Report<'_> {
+    fn grid(&self) -> Vec<String> {
+        let Loaded { blocks, topology, .. } = self.loaded;
+        let form = topology.plane.as_ref().map_or("3D".into(), |plane| {
+            format!(
+                "2D, in the plane of {} and {}",
+                position_text(plane.basis[0]),
+                position_text(plane.basis[1])
+            )
+        });
+        let mut lines = vec![
+            self.case.grid_path().display().to_string(),
+            format!("blocks: {}, cells: {}, {form}", blocks.len(), topology.cell_count()),
+        ];
+        if self.case.stride() > 1 {
+            lines.push(format!(
+                "coarsened by {}; indices count in the grid as given",
+                self.case.stride()
+            ));
+        }
+        lines
+    }
+
+    fn quality(&self) -> Vec<String> {
+        let quality = Quality::measure(&self.loaded.blocks, self.loaded.topology.plane.as_ref());
+        let mut lines = vec![
+            format!(
+                "largest aspect ratio: {:.3e} {}",
+                quality.aspect_ratio.value,
+                self.place(&quality.aspect_ratio)
+            ),
+            format!(
+                "largest skewness: {:.1} degrees {}",
+                quality.skewness.value,
+                self.place(&quality.skewness)
+            ),
+            format!(
+                "largest stretching: {:.2} {}",
+                quality.stretching.value,
+                self.place(&quality.stretching)
+            ),
+            "no folded cells".into(),
+        ];
+        if quality.left_handed_blocks > 0 {
+            lines.push(format!(
+                "left-handed blocks, which are accepted: {}",
+                quality.left_handed_blocks
+            ));
+        }
+        lines
+    }
+
+    fn joins(&self) -> Vec<String> {
+        let order = |region: &Region| (region.block, region.side, region.cells.start);
+        let joins = self.loaded.topology.joins.iter();
+        let lines =
+            joins.filter(|join| order(&join.region) < order(&join.donor_region())).map(|join| {
+                let kind = if join.transform.is_some() { " (periodic)" } else { "" };
+                format!(
+                    "{} with {}{kind}",
+                    self.region(&join.region),
+                    self.region(&join.donor_region())
+                )
+            });
+        let lines: Vec<_> = lines.collect();
+        [vec![format!("joins: {}, near misses: 0", lines.len())], self.shortened(lines)].concat()
+    }
+
+    fn boundaries(&self) -> Vec<String> {
+        let mut lines = Vec::new();
+        for (number, boundary) in self.loaded.physics.boundaries.iter().enumerate() {
+            let faces: usize = self.regions(number).map(|region| region.cells.count()).sum();
+            let condition = condition_text(&self.loaded.physics, &boundary.condition);
+            lines.push(format!("{} ({faces} faces): {condition}", boundary.name));
+            let regions =
+                self.shortened(self.regions(number).map(|region| self.region(region)).collect());
+            lines.extend(regions.iter().map(|region| format!("  {region}")));
+        }
+        lines
+    }
+
+    /// The y+ of the tallest first cell on each no-slip wall, by the friction of a flat plate.
+    fn wall_spacing(&self, warnings: &mut Vec<String>) -> Vec<String> {
+        let Loaded { blocks, topology, physics, .. } = self.loaded;
+        let skin = Skin::new(blocks, topology.plane.as_ref());
+        let reynolds = reynolds(physics);
+        let is_turbulent = physics.model == Model::SpalartAllmaras;
+        let wall_unit = physics.reference.length * wall_unit(reynolds, is_turbulent);
+        let mut lines = Vec::new();
+        for (number, boundary) in physics.boundaries.iter().enumerate() {
+            if !matches!(boundary.condition, Condition::Wall { .. }) {
+                continue;
+            }
+            let mut tallest = Worst::default();
+            for face in self
+                .regions(number)
+                .flat_map(|region| skin.numbers(region))
+                .map(|face| skin.face(face))
+            {
+                tallest.include(skin.shape(&face).spacing[face.side.axis], face.block, face.cell);
+            }
+            let (name, y_plus) = (&boundary.name, tallest.value / wall_unit);
+            lines.push(format!(
+                "{name}: estimated y+ up to {y_plus:.2}, for a first cell {:.2e} high {}",
+                tallest.value,
+                self.place(&tallest)
+            ));
+            if is_turbulent && y_plus > LARGEST_GOOD_Y_PLUS {
+                warnings.push(format!(
+                    "y+ on \"{name}\" is about {y_plus:.0}, and sa needs about 1: make the first cell {wall_unit:.1e} high"
+                ));
+            }
+        }
+        lines
+    }
+
+    fn resources(&self, warnings: &mut Vec<String>) -> Result<Vec<String>> {
+        let topology = &self.loaded.topology;
+        let (cells, ranks) = (topology.cell_count(), self.arguments.ranks.get());
+        let [all, each] = [cells, cells.div_ceil(ranks)]
+            .map(|cells| memory::size_text(memory::needed(topology, cells)));
+        warnings.extend(
+            memory::require(topology, cells, available_memory())
+                .err()
+                .map(|error| error.to_string()),
+        );
+        Ok(vec![format!("ranks: {ranks}, memory: about {all} in all, {each} a rank")])
+    }
+
+    fn regions(&self, boundary: usize) -> impl Iterator<Item = &Region> {
+        let placements = self.loaded.topology.boundaries.iter();
+        placements.filter(move |placed| placed.boundary == boundary).map(|placed| &placed.region)
+    }
+
+    fn region(&self, region: &Region) -> String {
+        let mut given = *region;
+        for axis in (0..3).filter(|&axis| self.loaded.given_cells[region.block][axis] > 1) {
+            given.cells.start[axis] *= self.case.stride();
+            given.cells.end[axis] *= self.case.stride();
+        }
+        region_text(&self.loaded.blocks, &given)
+    }
+
+    fn place(&self, worst: &Worst) -> String {
+        format!("in {}", worst.place(&self.loaded.blocks, self.case.stride()))
+    }
+
+    fn shortened(&self, mut lines: Vec<String>) -> Vec<String> {
+        if lines.len() > SHORT_LIST && !self.arguments.all {
+            let rest = lines.split_off(SHORT_LIST).len();
+            lines.push(format!("and {rest} more, which --all lists"));
+        }
+        lines
+    }
+}
+
+fn flow(physics: &Physics) -> Vec<String> {
+    let reference = &physics.reference;
+    let mut lines = vec![
+        format!("start: {}", state_text(physics, &physics.free_stream)),
+        format!(
+            "reference: {} kg/m3, {} m/s, {} Pa, length {}, area {}",
+            reference.density as f32,
+            reference.velocity as f32,
+            reference.pressure as f32,
+            reference.length,
+            reference.area
+        ),
+        format!(
+            "drag along {}, lift along {}",
+            position_text(reference.drag_direction),
+            position_text(reference.lift_direction)
+        ),
+    ];
+    if physics.model != Model::Euler {
+        lines.push(format!("Reynolds number of the reference values: {:.4e}", reynolds(physics)));
+    }
+    lines
+}
+
+fn reynolds(Physics { gas, reference, metres_per_unit, .. }: &Physics) -> f64 {
+    let viscosity = gas.viscosity(reference.pressure / (gas.gas_constant * reference.density));
+    reference.density * reference.velocity * reference.length * metres_per_unit / viscosity
+}
+
+fn state_text(physics: &Physics, state: &State) -> String {
+    let temperature = state.pressure / (physics.gas.gas_constant * state.density);
+    let mach = norm(state.velocity) / physics.gas.sound_speed(temperature);
+    let [mach, pressure, temperature] =
+        [mach, state.pressure, temperature].map(|value| value as f32);
+    format!(
+        "Mach {mach}, {pressure} Pa, {temperature} K, velocity {} m/s",
+        position_text(state.velocity)
+    )
+}
+
+fn condition_text(physics: &Physics, condition: &Condition) -> String {
+    match *condition {
+        Condition::Wall { temperature: None } => "wall, adiabatic".into(),
+        Condition::Wall { temperature: Some(temperature) } => format!("wall, {temperature} K"),
+        Condition::SlipWall => "slip-wall".into(),
+        Condition::Symmetry => "symmetry".into(),
+        Condition::Farfield(state) => format!("farfield, {}", state_text(physics, &state)),
+        Condition::Inflow { total_pressure, total_temperature, direction, .. } => format!(
+            "inflow, total {} Pa and {} K, along {}",
+            total_pressure as f32,
+            total_temperature as f32,
+            position_text(direction)
+        ),
+        Condition::Outflow { pressure } => format!("outflow, {} Pa", pressure as f32),
+        Condition::Fixed(state) => format!("fixed, {}", state_text(physics, &state)),
+        Condition::Extrapolate => "extrapolate".into(),
+    }
+}
+
+/// The distance at which y+ is 1, a unit length along a flat plate.
+fn wall_unit(reynolds: f64, is_turbulent: bool) -> f64 {
+    let skin_friction =
+        if is_turbulent { 0.027 / reynolds.powf(1.0 / 7.0) } else { 0.664 / reynolds.sqrt() };
+    1.0 / (reynolds * (0.5 * skin_friction).sqrt())
 }

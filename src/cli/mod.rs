@@ -2,10 +2,12 @@
 
 mod check;
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+use crate::case::Case;
 use crate::error::Result;
 
 /// Compressible flow on structured multiblock grids.
@@ -20,6 +22,22 @@ struct CommandLine {
 enum Command {
     /// Read a case and its grid, and report on them without solving
     Check(check::Arguments),
+}
+
+/// The arguments of every command that reads a case.
+#[derive(clap::Args)]
+struct CaseArguments {
+    /// A case file, or a folder that holds case.toml
+    case: PathBuf,
+    /// Change a setting, such as flow.alpha=2.5 or boundary.2.pressure=9e4 (repeatable)
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    overrides: Vec<String>,
+}
+
+impl CaseArguments {
+    fn read(&self) -> Result<Case> {
+        Case::read(&self.case, &self.overrides)
+    }
 }
 
 impl Command {

@@ -1,16 +1,17 @@
 //! TOML as people write it, read into serde types, with errors that point at the line.
 //!
 //! Numbers may be spelled as integers or floats, whichever is wanted, and must be finite. The
-//! variants of an enum may have any letter case. A key that a struct lacks is always refused. Serde's
+//! variants of an enum may have any letter case, and one value serves as a list of one. A key that a struct lacks is always refused. Serde's
 //! `flatten`, `tag` and `untagged` bypass all that: [`TomlFile::get`] the tag first instead.
 
 mod decode;
 
 use std::fmt::Display;
+use std::ops::RangeBounds;
 use std::path::{Path, PathBuf};
 
-use serde::Deserialize;
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use toml::de::{DeTable, DeValue};
 
 use crate::error::{Error, Result};
@@ -44,7 +45,7 @@ enum Origin {
 }
 
 /// A number above zero.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "f64")]
 pub struct Positive(pub f64);
 
@@ -122,6 +123,40 @@ impl TomlFile {
 
     pub fn has(&self, key: &str) -> bool {
         self.find(key).is_some()
+    }
+
+    /// Refuses the first of `keys` that is given in `table`, since the `reason` leaves it no effect.
+    pub fn refuse_unused(&self, table: &str, keys: &[&str], reason: &str) -> Result<()> {
+        match keys.iter().map(|key| format!("{table}.{key}")).find(|key| self.has(key)) {
+            Some(key) => {
+                Err(self.refuse(&key, format!("`{key}` would be ignored: {reason}. Remove it.")))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Refuses a number outside `range`, which `wanted` puts in words.
+    pub fn require_within(
+        &self,
+        key: &str,
+        range: impl RangeBounds<f64>,
+        wanted: &str,
+    ) -> Result<()> {
+        match self.get::<f64>(key)?.filter(|value| !range.contains(value)) {
+            Some(value) => Err(self.refuse(key, format!("`{key}` must be {wanted}, not {value}"))),
+            None => Ok(()),
+        }
+    }
+
+    /// The one of `choices` that `word`, the value of `key`, names.
+    pub fn choice<T: Copy>(
+        &self,
+        key: &str,
+        word: Option<String>,
+        choices: &[(&str, T)],
+    ) -> Result<Option<T>> {
+        let chosen = word.map(|word| choose(&word, choices)).transpose();
+        chosen.map_err(|message| self.refuse(key, format!("`{key}` {message}")))
     }
 
     /// Where `key` is given, or else the table that lacks it: `case.toml, line 7`.
@@ -273,6 +308,12 @@ pub fn choose<T: Copy>(word: &str, choices: &[(&str, T)]) -> std::result::Result
             names.join(", ")
         )
     })
+}
+
+/// The message for a dotted `key` whose last part is none of `valid`.
+pub fn unknown_key(key: &str, valid: &[&str]) -> String {
+    let hint = suggestion(key.rsplit('.').next().unwrap_or(key), valid);
+    format!("unknown key `{key}`. {hint}The keys here are: {}.", valid.join(", "))
 }
 
 /// "Did you mean `name`? " for the nearest of `names`, or nothing if none is near.

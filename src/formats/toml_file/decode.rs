@@ -5,7 +5,7 @@ use std::fmt::Display;
 use serde::de::value::SeqDeserializer;
 use serde::de::{self, DeserializeOwned, Deserializer, IntoDeserializer, Visitor};
 
-use super::{Node, Origin, Value, choose, suggestion};
+use super::{Node, Origin, Value, choose, unknown_key};
 
 pub fn decode<T: DeserializeOwned>(key: &str, node: &Node) -> Result<T, (Origin, String)> {
     let entry = Entry { key: key.into(), node };
@@ -173,7 +173,7 @@ impl<'de> Deserializer<'de> for Entry<'_> {
         match self.node.value {
             Value::List(_) => self.deserialize_any(visitor),
             Value::Table(_) => self.refuse(format!("is a list of tables: write [[{}]]", self.key)),
-            _ => self.must_be("a list in square brackets"),
+            _ => visitor.visit_seq(SeqDeserializer::new(std::iter::once(self))),
         }
     }
 
@@ -205,12 +205,7 @@ impl<'de> Deserializer<'de> for Entry<'_> {
             && let Some((name, node)) =
                 entries.iter().find(|entry| !fields.contains(&entry.0.as_str()))
         {
-            let message = format!(
-                "unknown key `{}`. {}The keys here are: {}.",
-                self.child(name, node).key,
-                suggestion(name, fields),
-                fields.join(", ")
-            );
+            let message = unknown_key(&self.child(name, node).key, fields);
             return Err(Fault { origin: Some(node.origin.clone()), message });
         }
         self.deserialize_map(visitor)

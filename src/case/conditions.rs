@@ -1,0 +1,317 @@
+//! Works out the free stream, the reference values and each boundary's condition.
+
+use super::boundary_table::Kind;
+use super::claims::Claim;
+use super::flow::{FlowSettings, or};
+use crate::boundary::Condition;
+use crate::error::Result;
+use crate::formats::toml_file::Positive;
+use crate::gas::{Gas, State};
+use crate::mesh::cell::position_text;
+use crate::mesh::plane::span;
+use crate::mesh::topology::Plane;
+use crate::problem::{Model, Reference};
+use crate::vector::{IDENTITY, Vector, add, cross, dot, norm, scale, unit};
+
+const STANDARD_PRESSURE: f64 = 101_325.0;
+const STANDARD_TEMPERATURE: f64 = 288.15;
+const FREE_STREAM_NU_TILDE: f64 = 3.0;
+/// An internal flow starts no faster than this, since its narrowest part may choke.
+const FASTEST_START_MACH: f64 = 0.3;
+
+/// A claim that has faces.
+pub struct Sited<'a> {
+    pub claim: &'a Claim,
+    /// The mean over its area of the unit normal that points into the flow.
+    pub inward: Vector,
+}
+
+/// The states and axes from which every boundary takes what it is not given.
+pub struct Surroundings<'a> {
+    settings: &'a FlowSettings,
+    plane: Option<&'a Plane>,
+    /// The free stream, or for an internal flow a state to start from.
+    pub start: State,
+    pub reference: Reference,
+}
+
+impl<'a> Surroundings<'a> {
+    pub fn new(
+        settings: &'a FlowSettings,
+        plane: Option<&'a Plane>,
+        metres_per_unit: f64,
+        sited: &[Sited],
+    ) -> std::result::Result<Self, String> {
+        let (gas, given) = (&settings.gas, &settings.reference);
+        let [drag_direction, lift_direction, pitch_axis] = wind_axes(settings, plane)?;
+        let length = or(given.length, 1.0);
+        let supply = Supply::find(sited);
+        let (mut start, basis, speed) = match (settings.stream.mach, supply) {
+            (Some(mach), supply) => {
+                let stream =
+                    free_stream(settings, scale(drag_direction, mach), length * metres_per_unit);
+                let speed = (mach > 0.0).then(|| norm(stream.velocity));
+                (stream, stream, speed.or(supply.map(|supply| gas.sound_speed(supply.temperature))))
+            }
+            (None, Some(supply)) => {
+                let speed = gas.sound_speed(supply.temperature);
+                (
+                    supply.expanded(gas, supply.start_mach(gas, sited)),
+                    supply.expanded(gas, 0.0),
+                    Some(speed),
+                )
+            }
+            (None, None) => {
+                return Err("a case needs `flow.mach`, or an inflow with `total_pressure` and `total_temperature`".into());
+            }
+        };
+        let velocity = given.velocity.map(|velocity| velocity.0).or(speed);
+        let reference = Reference {
+            density: or(given.density, basis.density),
+            velocity: velocity
+                .ok_or("in still air, coefficients and residuals need `reference.velocity`")?,
+            pressure: or(given.pressure, basis.pressure),
+            length,
+            area: or(given.area, 1.0),
+            moment_center: given.moment_center.map_or([0.0; 3], |center| center.0),
+            drag_direction,
+            lift_direction,
+            pitch_axis,
+        };
+        if ![start.density, start.pressure, reference.density * reference.velocity.powi(2)]
+            .iter()
+            .all(|x| x.is_normal())
+        {
+            return Err("[flow], [gas] and [reference] give a state that is out of range; check their units".into());
+        }
+        start.nu_tilde = nu_tilde(settings, &reference, None, &start);
+        Ok(Self { settings, plane, start, reference })
+    }
+
+    pub fn condition(&self, &Sited { claim, inward }: &Sited) -> Result<Condition> {
+        let (values, gas, stream) = (&claim.values, &self.settings.gas, &self.start);
+        let given_or_stream = |key: &str, given: Option<Positive>, of_stream: f64| {
+            let value = given.map(|given| given.0).or(self.settings.stream.mach.map(|_| of_stream));
+            value.ok_or_else(|| {
+                claim.refuse(format!(
+                    "with no free stream (`flow.mach`), this {} needs `{key}`",
+                    claim.kind.name()
+                ))
+            })
+        };
+        Ok(match claim.kind {
+            Kind::Wall if self.settings.model != Model::Euler => {
+                Condition::Wall { temperature: values.temperature.map(|temperature| temperature.0) }
+            }
+            Kind::Wall | Kind::SlipWall => Condition::SlipWall,
+            Kind::Symmetry => Condition::Symmetry,
+            Kind::Farfield => Condition::Farfield(self.state(claim)?),
+            Kind::Fixed => Condition::Fixed(self.state(claim)?),
+            Kind::Outflow => Condition::Outflow {
+                pressure: given_or_stream("pressure", values.pressure, stream.pressure)?,
+            },
+            Kind::Inflow => {
+                let static_temperature = temperature(gas, stream);
+                let mach = norm(stream.velocity) / gas.sound_speed(static_temperature);
+                let (heating, compression) = stagnation_ratios(gas, mach);
+                Condition::Inflow {
+                    total_pressure: given_or_stream(
+                        "total_pressure",
+                        values.total_pressure,
+                        stream.pressure * compression,
+                    )?,
+                    total_temperature: given_or_stream(
+                        "total_temperature",
+                        values.total_temperature,
+                        static_temperature * heating,
+                    )?,
+                    direction: self.inflow_direction(claim, inward)?,
+                    nu_tilde: nu_tilde(self.settings, &self.reference, values.nu_tilde, stream),
+                }
+            }
+            Kind::Extrapolate => Condition::Extrapolate,
+            Kind::Periodic => unreachable!("periodic faces are joined"),
+        })
+    }
+
+    fn state(&self, claim: &Claim) -> Result<State> {
+        let (values, gas, stream) = (&claim.values, &self.settings.gas, &self.start);
+        let count = [values.pressure, values.density, values.temperature].iter().flatten().count();
+        if self.settings.stream.mach.is_none() && (count < 2 || values.velocity.is_none()) {
+            return Err(claim.refuse(format!(
+                "with no free stream (`flow.mach`), this {} needs `velocity` and two of `pressure`, `density` and `temperature`",
+                claim.kind.name()
+            )));
+        }
+        let pressure = match (values.density, values.temperature) {
+            (Some(density), Some(temperature)) => density.0 * gas.gas_constant * temperature.0,
+            _ => or(values.pressure, stream.pressure),
+        };
+        let density = values
+            .temperature
+            .map_or(stream.density * (pressure / stream.pressure), |temperature| {
+                pressure / (gas.gas_constant * temperature.0)
+            });
+        let velocity = values
+            .velocity
+            .map_or(Ok(stream.velocity), |given| self.in_plane(claim, "velocity", given.0))?;
+        let state =
+            State { density: or(values.density, density), velocity, pressure, nu_tilde: 0.0 };
+        Ok(State {
+            nu_tilde: nu_tilde(self.settings, &self.reference, values.nu_tilde, &state),
+            ..state
+        })
+    }
+
+    fn inflow_direction(&self, claim: &Claim, inward: Vector) -> Result<Vector> {
+        let direction = match claim.values.direction {
+            Some(given) => self.in_plane(claim, "direction", given.0)?,
+            None if self.settings.stream.mach.is_some_and(|mach| mach > 0.0) => {
+                self.reference.drag_direction
+            }
+            None => inward,
+        };
+        if dot(unit(direction), inward) < 1e-3 {
+            return Err(claim.refuse(format!(
+                "this inflow's direction {} does not lead into the grid, whose inward normal there is {}. Give a `direction` that does.",
+                position_text(unit(direction)), position_text(unit(inward))
+            )));
+        }
+        Ok(unit(direction))
+    }
+
+    fn in_plane(&self, claim: &Claim, key: &str, vector: Vector) -> Result<Vector> {
+        let span = span(self.plane);
+        if dot(unit(vector), span).abs() > 1e-6 {
+            return Err(claim.refuse(format!(
+                "`{key}` must lie in the plane of this 2D grid, whose span is along {}",
+                position_text(span)
+            )));
+        }
+        Ok(vector)
+    }
+}
+
+/// The directions of drag and lift, and the axis of a nose-up moment.
+fn wind_axes(
+    settings: &FlowSettings,
+    plane: Option<&Plane>,
+) -> std::result::Result<[Vector; 3], String> {
+    let stream = &settings.stream;
+    let chosen = stream.lift_axis.map(|axis| IDENTITY[axis as usize]);
+    let (aft, up) = match plane {
+        Some(plane) => (plane.basis[0], plane.basis[1]),
+        None => (IDENTITY[0], chosen.unwrap_or(IDENTITY[2])),
+    };
+    let [alpha, beta] = [stream.alpha, stream.beta].map(|angle| angle.unwrap_or(0.0).to_radians());
+    if chosen.is_some_and(|chosen| dot(chosen, up) < 0.7) {
+        return Err(format!(
+            "`flow.lift_axis` must be the upward axis of this 2D grid, {}. Remove it.",
+            position_text(up)
+        ));
+    }
+    if plane.is_some() && beta != 0.0 {
+        return Err("`flow.beta` would turn the flow out of the plane of this 2D grid. Remove it; or, for an \
+                    infinite swept wing, give the grid two planes and make them periodic."
+            .into());
+    }
+    let starboard = cross(up, aft);
+    let along = add(scale(aft, alpha.cos()), scale(up, alpha.sin()));
+    let drag = add(scale(along, beta.cos()), scale(starboard, -beta.sin()));
+    Ok([drag, add(scale(up, alpha.cos()), scale(aft, -alpha.sin())), starboard])
+}
+
+/// `mach` has the stream's direction, and `length` is in metres.
+fn free_stream(settings: &FlowSettings, mach: Vector, length: f64) -> State {
+    let (given, gas) = (&settings.stream, &settings.gas);
+    let temperature = match (given.pressure, given.density) {
+        (Some(pressure), Some(density)) => pressure.0 / (gas.gas_constant * density.0),
+        _ => or(given.temperature, STANDARD_TEMPERATURE),
+    };
+    let velocity = scale(mach, gas.sound_speed(temperature));
+    let speed =
+        if norm(mach) > 0.0 { norm(velocity) } else { or(settings.reference.velocity, 0.0) };
+    let by_reynolds =
+        given.reynolds.map(|reynolds| reynolds.0 * gas.viscosity(temperature) / (speed * length));
+    let density = given.density.map(|density| density.0).or(by_reynolds);
+    let pressure_per_density = gas.gas_constant * temperature;
+    let pressure = or(
+        given.pressure,
+        density.map_or(STANDARD_PRESSURE, |density| density * pressure_per_density),
+    );
+    State {
+        density: density.unwrap_or(pressure / pressure_per_density),
+        velocity,
+        pressure,
+        nu_tilde: 0.0,
+    }
+}
+
+/// A ratio to the kinematic viscosity of `state`, as one to that of the reference state.
+fn nu_tilde(
+    settings: &FlowSettings,
+    reference: &Reference,
+    ratio: Option<Positive>,
+    state: &State,
+) -> f64 {
+    if settings.model != Model::SpalartAllmaras {
+        return 0.0;
+    }
+    let kinematic =
+        |state: &State| settings.gas.viscosity(temperature(&settings.gas, state)) / state.density;
+    let basis = State { density: reference.density, pressure: reference.pressure, ..*state };
+    or(ratio.or(settings.stream.nu_tilde), FREE_STREAM_NU_TILDE)
+        * (kinematic(state) / kinematic(&basis))
+}
+
+pub fn temperature(gas: &Gas, state: &State) -> f64 {
+    state.pressure / (gas.gas_constant * state.density)
+}
+
+/// Total over static temperature, and total over static pressure.
+fn stagnation_ratios(gas: &Gas, mach: f64) -> (f64, f64) {
+    let heating = 1.0 + 0.5 * (gas.gamma - 1.0) * mach * mach;
+    (heating, heating.powf(gas.gamma / (gas.gamma - 1.0)))
+}
+
+/// The total state of the first inflow that states it.
+#[derive(Clone, Copy)]
+struct Supply {
+    pressure: f64,
+    temperature: f64,
+    direction: Vector,
+}
+
+impl Supply {
+    fn find(sited: &[Sited]) -> Option<Self> {
+        sited.iter().find_map(|&Sited { claim, inward }| {
+            let direction = unit(claim.values.direction.map_or(inward, |given| given.0));
+            Some(Self {
+                pressure: claim.values.total_pressure?.0,
+                temperature: claim.values.total_temperature?.0,
+                direction,
+            })
+        })
+    }
+
+    /// The Mach number of an expansion to the lowest outflow pressure, within limits.
+    fn start_mach(&self, gas: &Gas, sited: &[Sited]) -> f64 {
+        let outflows = sited.iter().filter(|sited| sited.claim.kind == Kind::Outflow);
+        let lowest =
+            outflows.filter_map(|sited| Some(sited.claim.values.pressure?.0)).reduce(f64::min);
+        let heating = (self.pressure / lowest.unwrap_or(0.0)).powf(1.0 - 1.0 / gas.gamma);
+        (2.0 * (heating - 1.0).max(0.0) / (gas.gamma - 1.0)).sqrt().min(FASTEST_START_MACH)
+    }
+
+    fn expanded(&self, gas: &Gas, mach: f64) -> State {
+        let (heating, compression) = stagnation_ratios(gas, mach);
+        let (temperature, pressure) = (self.temperature / heating, self.pressure / compression);
+        let velocity = scale(self.direction, mach * gas.sound_speed(temperature));
+        State {
+            density: pressure / (gas.gas_constant * temperature),
+            velocity,
+            pressure,
+            nu_tilde: 0.0,
+        }
+    }
+}

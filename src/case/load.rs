@@ -1,0 +1,248 @@
+//! Reads a case's grid, finds its joins and lays the boundaries on it.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::Case;
+use super::claims::{self, Claim};
+use super::conditions::{Sited, Surroundings};
+use super::flow::or;
+use super::placing::{Placed, Placing};
+use crate::boundary::{Boundary, Condition};
+use crate::error::{Error, Result};
+use crate::formats;
+use crate::formats::toml_file::{Positive, TomlFile};
+use crate::mesh::grid::{Block, Grid, Region};
+use crate::mesh::joins::{LOOSEST_TOLERANCE, Pairs};
+use crate::mesh::skin::{Skin, region_text};
+use crate::mesh::topology::{Placement, Plane, Topology};
+use crate::mesh::{coarsen, plane, quality, snap};
+use crate::problem::Physics;
+use crate::vector::{Vector, scale, sub};
+
+/// The share of the local spacing by which joined points may differ, unless the case says otherwise.
+const JOIN_TOLERANCE: f64 = 0.005;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct MeshTable {
+    file: PathBuf,
+    map: Option<PathBuf>,
+    scale: Option<Positive>,
+    coarsen: Option<u32>,
+    join_tolerance: Option<Positive>,
+}
+
+impl MeshTable {
+    pub fn checked(self, file: &TomlFile) -> Result<Self> {
+        file.require_within("mesh.coarsen", ..=20.0, "at most 20")?;
+        file.require_within(
+            "mesh.join_tolerance",
+            ..=LOOSEST_TOLERANCE,
+            &format!("at most {LOOSEST_TOLERANCE}"),
+        )?;
+        Ok(self)
+    }
+}
+
+/// A case with its grid: all that the solver needs to know of the problem.
+pub struct Loaded {
+    /// Indexed as the user gave them, with joined points equal to the bit. The blocks of a planar
+    /// grid have one plane of points, even if the file has two.
+    pub blocks: Vec<Block>,
+    pub topology: Topology,
+    /// The cells of each block before `mesh.coarsen`.
+    pub given_cells: Vec<[usize; 3]>,
+    pub physics: Physics,
+    pub warnings: Vec<String>,
+}
+
+impl Case {
+    pub fn grid_path(&self) -> PathBuf {
+        self.folder().join(&self.mesh.file)
+    }
+
+    /// How many cells of the grid as given lie along an edge of a cell that is solved on.
+    pub fn stride(&self) -> usize {
+        1 << self.mesh.coarsen.unwrap_or(0)
+    }
+
+    pub fn load_grid(&self) -> Result<Loaded> {
+        let path = self.grid_path();
+        let mut grid = formats::read_grid(&path)?;
+        if let Some(map) = self.map_path() {
+            formats::neutral_map::apply(&map, &mut grid)?;
+        }
+        self.load(grid)
+    }
+
+    fn map_path(&self) -> Option<PathBuf> {
+        self.mesh.map.as_ref().map(|map| self.folder().join(map))
+    }
+
+    pub(super) fn load(&self, grid: Grid) -> Result<Loaded> {
+        let in_grid = |message| Error::in_file(&self.grid_path(), message);
+        let mut claims =
+            claims::gather(&self.boundaries, &grid, &self.map_path().unwrap_or(self.grid_path()))?;
+        let Grid { mut blocks, patches, .. } = grid;
+        let mut warnings = Vec::new();
+        let plane = self.choose_plane(&blocks, &claims, &mut warnings)?;
+        if let Some(plane) = &plane {
+            plane::flatten(&mut blocks, plane);
+            claims.retain(|claim| claim.regions.is_some() || !claim.touches_span(plane));
+        }
+        quality::refuse_folds(&blocks, plane.as_ref(), 1).map_err(in_grid)?;
+
+        let skin = Skin::new(&blocks, plane.as_ref());
+        let pairs =
+            Pairs::find(&skin, or(self.mesh.join_tolerance, JOIN_TOLERANCE)).map_err(in_grid)?;
+        let Placed { joins, regions } =
+            Placing::new(pairs, &claims, &self.path, &mut warnings).settle(&patches)?;
+        let (physics, boundaries) =
+            self.physics(&skin, plane.as_ref(), &claims, &regions, &mut warnings)?;
+        snap::snap(&mut blocks, &joins);
+        let mut topology =
+            Topology { cells: blocks.iter().map(Block::cells).collect(), plane, joins, boundaries };
+
+        let given_cells = topology.cells.clone();
+        if self.stride() > 1 {
+            let refuse = |message| {
+                Error::in_file(
+                    &self.path,
+                    format!("`mesh.coarsen` is too large for this grid: {message}"),
+                )
+            };
+            (blocks, topology) =
+                coarsen::coarsen(&blocks, &topology, self.stride()).map_err(refuse)?;
+            quality::refuse_folds(&blocks, topology.plane.as_ref(), self.stride())
+                .map_err(refuse)?;
+        }
+        Ok(Loaded { blocks, topology, given_cells, physics, warnings })
+    }
+
+    /// The plane in which the case runs as 2D, if its grid and boundaries allow one.
+    fn choose_plane(
+        &self,
+        blocks: &[Block],
+        claims: &[Claim],
+        warnings: &mut Vec<String>,
+    ) -> Result<Option<Plane>> {
+        let has_sideslip = self.flow.stream.beta.is_some_and(|beta| beta != 0.0);
+        let obstacle = |plane: &Plane| {
+            claims.iter().find(|claim| {
+                claim.touches_span(plane) && !claim.keeps_flow_planar(self.flow.model, has_sideslip)
+            })
+        };
+        if let Some(plane) = plane::of_flat_grid(blocks)
+            .map_err(|message| Error::in_file(&self.grid_path(), message))?
+        {
+            return match obstacle(&plane) {
+                Some(claim) => Err(claim
+                    .refuse("the grid is 2D, so it has no face across the span for this boundary")),
+                None => Ok(Some(plane)),
+            };
+        }
+        let mut reason = "it is not a straight extrusion".to_owned();
+        for plane in plane::extrusions(blocks) {
+            let Some(claim) = obstacle(&plane) else { return Ok(Some(plane)) };
+            reason = format!("a side across its span is {} ({})", claim.kind.name(), claim.place);
+        }
+        if blocks.iter().all(|block| block.size.contains(&2)) {
+            warnings.push(format!("the grid is one cell thick but runs as 3D, because {reason}"));
+        }
+        Ok(None)
+    }
+
+    /// The physics, and the regions numbered by its boundaries.
+    fn physics(
+        &self,
+        skin: &Skin,
+        plane: Option<&Plane>,
+        claims: &[Claim],
+        regions: &[(Region, Option<usize>)],
+        warnings: &mut Vec<String>,
+    ) -> Result<(Physics, Vec<Placement>)> {
+        // The last list is of the faces that have no area.
+        let mut by_claim = vec![Vec::new(); claims.len() + 1];
+        regions
+            .iter()
+            .for_each(|&(region, claim)| by_claim[claim.unwrap_or(claims.len())].push(region));
+        let (sited, lists): (Vec<_>, Vec<_>) = claims
+            .iter()
+            .zip(&by_claim)
+            .filter(|(_, regions)| !regions.is_empty())
+            .map(|(claim, regions)| {
+                (Sited { claim, inward: mean_inward_normal(skin, regions) }, regions)
+            })
+            .unzip();
+        let metres_per_unit = or(self.mesh.scale, 1.0);
+        let surroundings = Surroundings::new(&self.flow, plane, metres_per_unit, &sited)
+            .map_err(|message| Error::in_file(&self.path, message))?;
+
+        let mut list = BoundaryList::default();
+        for (sited, regions) in sited.iter().zip(lists) {
+            let (claim, condition) = (sited.claim, surroundings.condition(sited)?);
+            if claim.is_named
+                && list
+                    .boundaries
+                    .iter()
+                    .any(|other| other.name == claim.name && other.condition != condition)
+            {
+                return Err(claim.refuse(format!("another boundary is named \"{}\" but has another type or other values. Rename one.", claim.name)));
+            }
+            list.add(&claim.name, condition, regions);
+        }
+        if let collapsed @ [first, ..] = &by_claim[claims.len()][..] {
+            list.add("collapsed", Condition::Extrapolate, collapsed);
+            warnings.push(format!(
+                "faces with no area, first {}, carry no flux and are not joined. They form the boundary \"collapsed\"",
+                region_text(skin.blocks, first)
+            ));
+        }
+        let physics = Physics {
+            model: self.flow.model,
+            gas: self.flow.gas,
+            free_stream: surroundings.start,
+            boundaries: list.boundaries,
+            metres_per_unit,
+            reference: surroundings.reference,
+        };
+        Ok((physics, list.placements))
+    }
+}
+
+#[derive(Default)]
+struct BoundaryList {
+    boundaries: Vec<Boundary>,
+    placements: Vec<Placement>,
+}
+
+impl BoundaryList {
+    /// Regions of one name and condition are one boundary. A name that is taken gets a number.
+    fn add(&mut self, name: &str, condition: Condition, regions: &[Region]) {
+        let mut wanted = Boundary { name: name.into(), condition };
+        let mut count = 1;
+        while self.boundaries.iter().any(|other| other.name == wanted.name && *other != wanted) {
+            count += 1;
+            wanted.name = format!("{name}-{count}");
+        }
+        let boundary =
+            self.boundaries.iter().position(|other| *other == wanted).unwrap_or_else(|| {
+                self.boundaries.push(wanted);
+                self.boundaries.len() - 1
+            });
+        self.placements.extend(regions.iter().map(|&region| Placement { region, boundary }));
+    }
+}
+
+fn mean_inward_normal(skin: &Skin, regions: &[Region]) -> Vector {
+    let (mut sum, mut total) = ([0.0; 3], 0.0);
+    for face in
+        regions.iter().flat_map(|region| skin.numbers(region)).map(|number| skin.face(number))
+    {
+        let shape = skin.shape(&face);
+        sum = sub(sum, scale(shape.outward, shape.area));
+        total += shape.area;
+    }
+    scale(sum, 1.0 / total)
+}

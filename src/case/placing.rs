@@ -1,0 +1,252 @@
+//! Settles what lies beyond each face on a block's side: a join, or one claim's boundary.
+
+use std::path::Path;
+
+use super::boundary_table::Kind;
+use super::claims::Claim;
+use crate::error::{Error, Result};
+use crate::mesh::grid::{Patch, Region};
+use crate::mesh::joins::Pairs;
+use crate::mesh::near_miss;
+use crate::mesh::skin::{Skin, region_text};
+use crate::mesh::topology::Join;
+
+pub struct Placed {
+    pub joins: Vec<Join>,
+    /// Each with the claim that has it, or `None` for faces of no area.
+    pub regions: Vec<(Region, Option<usize>)>,
+}
+
+pub struct Placing<'a> {
+    skin: &'a Skin<'a>,
+    pairs: Pairs<'a>,
+    claims: &'a [Claim],
+    /// For each face, the claim that asks for it.
+    owners: Vec<Option<usize>>,
+    case: &'a Path,
+    warnings: &'a mut Vec<String>,
+}
+
+impl<'a> Placing<'a> {
+    pub fn new(
+        pairs: Pairs<'a>,
+        claims: &'a [Claim],
+        case: &'a Path,
+        warnings: &'a mut Vec<String>,
+    ) -> Self {
+        let skin = pairs.skin;
+        Self { skin, pairs, claims, owners: vec![None; skin.all().len()], case, warnings }
+    }
+
+    /// `patches` only serve to name a face that is left without a boundary.
+    pub fn settle(mut self, patches: &[Patch]) -> Result<Placed> {
+        let mut spelled_out = vec![false; self.owners.len()];
+        for claim in self.claims.iter().filter(|claim| claim.is_explicit) {
+            self.faces(claim).for_each(|face| spelled_out[face] = true);
+        }
+        let parted: Vec<_> = self
+            .skin
+            .all()
+            .filter(|&face| spelled_out[face])
+            .filter_map(|face| Some((face, self.pairs.part(face)?)))
+            .collect();
+        parted.iter().for_each(|&(_, partner)| spelled_out[partner] = true);
+
+        self.hand_out()?;
+        self.join_periodic()?;
+        self.refuse_near_miss(|face| !spelled_out[face])?;
+        self.hand_out_rest()?;
+        self.refuse_bare_faces(patches)?;
+        self.check_parted(&parted)?;
+        let regions = self.skin.rectangles(|face| {
+            let owner = self.owners[face].filter(|_| !self.pairs.is_collapsed(face));
+            self.pairs.partner(face).is_none().then_some(owner)
+        });
+        Ok(Placed { joins: self.pairs.joins(), regions })
+    }
+
+    fn faces(&self, claim: &'a Claim) -> impl Iterator<Item = usize> + use<'a> {
+        let skin = self.skin;
+        claim.regions.iter().flatten().flat_map(|region| skin.numbers(region))
+    }
+
+    fn owner(&self, face: usize) -> Option<&'a Claim> {
+        self.owners[face].map(|number| &self.claims[number])
+    }
+
+    /// Gives each claim the faces of its regions that are not joined. The case's claims come first.
+    fn hand_out(&mut self) -> Result<()> {
+        for (number, claim) in self.claims.iter().enumerate() {
+            let faces: Vec<_> =
+                self.faces(claim).filter(|&face| self.pairs.partner(face).is_none()).collect();
+            if faces.is_empty() && self.faces(claim).next().is_some() {
+                return Err(claim.refuse(
+                    "every face of this boundary is joined to another. Remove it, or give its \
+                     index range to make a wall of no thickness.",
+                ));
+            }
+            let mut replaced_by = None;
+            for face in faces {
+                match self.owner(face) {
+                    None => self.owners[face] = Some(number),
+                    Some(first) if first.is_from_case && !claim.is_from_case => {
+                        replaced_by = replaced_by.or((first.kind != claim.kind).then_some(first));
+                    }
+                    Some(first) if std::ptr::eq(first, claim) => {}
+                    Some(first) if !claim.is_from_case && first.kind == claim.kind => {}
+                    Some(first) => {
+                        return Err(claim.refuse(format!(
+                            "boundary \"{}\" overlaps \"{}\" ({}) on {}. Narrow one with an index range.",
+                            claim.name, first.name, first.place, self.skin.text(face)
+                        )));
+                    }
+                }
+            }
+            self.warnings.extend(replaced_by.map(|first| {
+                format!(
+                    "{}: this {} replaces the {} of {}",
+                    first.place,
+                    first.kind.name(),
+                    claim.kind.name(),
+                    claim.place
+                )
+            }));
+        }
+        Ok(())
+    }
+
+    fn join_periodic(&mut self) -> Result<()> {
+        for (number, claim) in
+            self.claims.iter().enumerate().filter(|(_, claim)| claim.kind == Kind::Periodic)
+        {
+            let (claims, owners) = (self.claims, &self.owners);
+            let wanted = claim.regions.as_ref().map(|_| number);
+            let faces: Vec<_> = match wanted {
+                Some(_) => self.faces(claim).filter(|&face| owners[face] == wanted).collect(),
+                None => self.skin.all().filter(|&face| owners[face].is_none()).collect(),
+            };
+            let allowed = |face: usize| {
+                owners[face].map(|owner| &claims[owner]).is_none_or(|owner| {
+                    owner.kind == Kind::Periodic || (claim.is_from_case && !owner.is_from_case)
+                })
+            };
+            let made = claim
+                .transform
+                .map(|motion| self.pairs.add_periodic(motion, faces.into_iter(), allowed));
+            if wanted.is_none() && made.unwrap_or(0) == 0 {
+                return Err(claim.refuse(
+                    "this periodic boundary joins nothing. Its `translation` or `rotation` must lay \
+                     faces that have no other boundary on each other.",
+                ));
+            }
+        }
+        for face in self.skin.all().filter(|&face| self.pairs.is_open(face)) {
+            if let Some(claim) = self.owner(face).filter(|claim| claim.kind == Kind::Periodic) {
+                return Err(claim.refuse(format!(
+                    "the periodic face {} has no partner. A `translation` or `rotation` must lay its \
+                     points on those of a face that has no other boundary.",
+                    self.skin.text(face)
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    fn refuse_near_miss(&self, suspect: impl Fn(usize) -> bool) -> Result<()> {
+        let Some(near) = near_miss::find(self.skin, &self.pairs, suspect) else { return Ok(()) };
+        Err(Error::in_file(
+            self.case,
+            format!(
+                "near miss: {} lies against {} (the gap is {:.1e}), but their points do not match. \
+             If they should be joined, mend the grid or raise `mesh.join_tolerance`. \
+             If they are walls, give their index ranges.",
+                self.skin.text(near.face),
+                self.skin.text(near.opposite),
+                near.gap
+            ),
+        ))
+    }
+
+    fn is_bare(&self, face: usize) -> bool {
+        self.owners[face].is_none() && self.pairs.is_open(face)
+    }
+
+    fn hand_out_rest(&mut self) -> Result<()> {
+        let mut takers = self
+            .claims
+            .iter()
+            .enumerate()
+            .filter(|(_, claim)| claim.regions.is_none() && claim.kind != Kind::Periodic);
+        let Some((number, claim)) = takers.next() else { return Ok(()) };
+        if let Some((_, second)) = takers.next() {
+            return Err(second.refuse(format!(
+                "only one boundary can have `rest = true`, and {} has it",
+                claim.place
+            )));
+        }
+        let bare: Vec<_> = self.skin.all().filter(|&face| self.is_bare(face)).collect();
+        if bare.is_empty() {
+            self.warnings.push(format!("{}: no face is left for `rest = true`", claim.place));
+        }
+        bare.into_iter().for_each(|face| self.owners[face] = Some(number));
+        Ok(())
+    }
+
+    fn refuse_bare_faces(&self, patches: &[Patch]) -> Result<()> {
+        const SHOWN: usize = 12;
+        let bare = self.skin.rectangles(|face| self.is_bare(face).then_some(()));
+        if bare.is_empty() {
+            return Ok(());
+        }
+        let mut message = "these faces are not joined and have no boundary:\n".to_owned();
+        for (region, ()) in bare.iter().take(SHOWN) {
+            let patch = patches.iter().find(|Patch { region: own, .. }| {
+                (own.block, own.side) == (region.block, region.side)
+                    && own.cells.contains(region.cells.start)
+            });
+            let name = patch.map(|patch| {
+                format!(" (patch \"{}\")", patch.family.as_ref().unwrap_or(&patch.name))
+            });
+            message += &format!(
+                "    {}{}\n",
+                region_text(self.skin.blocks, region),
+                name.unwrap_or_default()
+            );
+        }
+        if bare.len() > SHOWN {
+            message += &format!("    and {} more regions\n", bare.len() - SHOWN);
+        }
+        Err(Error::in_file(
+            self.case,
+            message + "Add a [[boundary]] for each, or one with `rest = true`.",
+        ))
+    }
+
+    /// Faces that match but were parted by an explicit range make a sheet, which needs both its sides.
+    fn check_parted(&mut self, parted: &[(usize, usize)]) -> Result<()> {
+        for &(face, partner) in parted {
+            if let (Some(claim), Some(other)) = (self.owner(face), self.owner(partner))
+                && other.regions.is_none()
+                && !other.is_wall()
+            {
+                return Err(claim.refuse(format!(
+                    "boundary \"{}\" takes {}, but not {}, which lies on it and would become {}. \
+                     Shorten the range so that they are joined, or include both.",
+                    claim.name,
+                    self.skin.text(face),
+                    self.skin.text(partner),
+                    other.kind.name()
+                )));
+            }
+        }
+        if let Some(&(face, _)) = parted.iter().find(|&&(face, _)| self.pairs.is_open(face)) {
+            self.warnings.push(format!(
+                "{} pairs of faces match but are not joined, since a range or patch makes them a \
+                 boundary of no thickness. The first is {}",
+                parted.len(),
+                self.skin.text(face)
+            ));
+        }
+        Ok(())
+    }
+}
