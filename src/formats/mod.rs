@@ -1,5 +1,6 @@
 //! Files that Fulmar reads and writes.
 
+pub mod airfoil;
 mod corners;
 mod describe;
 pub mod draft;

@@ -145,7 +145,8 @@ pub struct Patch {
     pub region: Region,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub enum PatchKind {
     Wall,
     SlipWall,

@@ -1,1 +1,112 @@
-//! Grids made from recipes.
+//! Grids made from recipes: a few lines of TOML that describe a box, a flat plate or an airfoil.
+
+mod airfoil;
+mod cuboid;
+mod flat_plate;
+mod folds;
+mod marching;
+mod section;
+mod shapes;
+mod spacing;
+mod span;
+mod spline;
+mod tridiagonal;
+mod wall_spacing;
+
+use std::path::Path;
+
+use serde::Deserialize;
+
+use crate::error::Result;
+use crate::formats::toml_file::TomlFile;
+use crate::mesh::grid::{Block, Grid, Patch, PatchKind, Range, Region, Side, Transform};
+use crate::vector::{IDENTITY, scale};
+
+/// A slip of the finger in `cells` should not fill the memory.
+const MOST_POINTS: f64 = 2e8;
+
+const IMIN: Side = Side { axis: 0, high: false };
+const IMAX: Side = Side { axis: 0, high: true };
+const JMIN: Side = Side { axis: 1, high: false };
+const JMAX: Side = Side { axis: 1, high: true };
+
+#[derive(Deserialize)]
+struct Recipe {
+    #[serde(rename = "box")]
+    cuboid: Option<cuboid::Cuboid>,
+    plate: Option<flat_plate::FlatPlate>,
+    airfoil: Option<airfoil::Airfoil>,
+    span: Option<span::Span>,
+}
+
+/// The grid of the recipe at `path`, with a patch of known kind on each of its boundaries.
+pub fn build(path: &Path) -> Result<Grid> {
+    follow(&TomlFile::read(path)?, path.parent().unwrap_or(Path::new("")))
+}
+
+/// The grid of a recipe that a test spells out.
+#[cfg(test)]
+pub fn from_text(recipe: &str) -> Result<Grid> {
+    follow(&TomlFile::parse(Path::new("recipe.toml"), recipe)?, Path::new(""))
+}
+
+/// `folder` is where the files that the recipe names are found.
+fn follow(file: &TomlFile, folder: &Path) -> Result<Grid> {
+    if file.has("mesh.file") {
+        return Err(file.refuse("mesh.file", "this is a case; its grid or recipe is named here"));
+    }
+    let recipe: Recipe = file.decode()?;
+    let grid = match (recipe.cuboid, recipe.plate, recipe.airfoil) {
+        (Some(cuboid), None, None) => cuboid.grid(file)?,
+        (None, Some(plate), None) => plate.grid(file)?,
+        (None, None, Some(airfoil)) => airfoil.grid(file, folder)?,
+        _ => {
+            return Err(file.refuse("", "a recipe needs exactly one of [box], [plate], [airfoil]"));
+        }
+    };
+    match recipe.span {
+        Some(span) => span.extrude(grid, file),
+        None => Ok(grid),
+    }
+}
+
+/// Refuses the `cells` at `key` if they are too many, or fewer than `fewest` along an axis.
+fn check_cells(file: &TomlFile, key: &str, cells: &[usize], fewest: &[usize]) -> Result<()> {
+    if let Some((count, least)) = cells.iter().zip(fewest).find(|(count, least)| count < least) {
+        return Err(file.refuse(key, format!("`{key}` has {count} where it needs {least} or more")));
+    }
+    let points: f64 = cells.iter().map(|&count| count as f64 + 1.0).product();
+    if points > MOST_POINTS {
+        let message = format!("`{key}` gives {points:.1e} points; the limit is {MOST_POINTS:e}");
+        return Err(file.refuse(key, message));
+    }
+    Ok(())
+}
+
+/// The cells of a wake or of the run-up to a plate, out of `cells` in all. The share can be halved
+/// as often as the whole, up to three times, so that coarser grids keep the edge of the wall.
+fn cells_off_the_wall(cells: usize) -> usize {
+    let step = 1 << cells.trailing_zeros().min(3).min((cells / 8).ilog2());
+    (cells * 3).div_ceil(20).next_multiple_of(step)
+}
+
+fn whole_side(blocks: &[Block], block: usize, side: Side) -> Region {
+    Region { block, side, cells: Range::whole(blocks[block].cells()).layer(side) }
+}
+
+/// The cells `along` the `jmin` side of a grid's only block.
+fn part_of_floor(along: std::ops::Range<usize>) -> Region {
+    let cells = Range { start: [along.start, 0, 0], end: [along.end, 1, 1] };
+    Region { block: 0, side: JMIN, cells }
+}
+
+fn patch(name: &str, kind: PatchKind, region: Region) -> Patch {
+    Patch { name: name.into(), family: None, kind: Some(kind), region }
+}
+
+fn translation(axis: usize, distance: f64) -> Transform {
+    Transform { rotation: IDENTITY, translation: scale(IDENTITY[axis], distance) }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,184 @@
+//! A box in two or three dimensions: even, stretched or warped, in one block or several.
+
+use std::array::from_fn;
+use std::f64::consts::TAU;
+
+use serde::Deserialize;
+
+use super::spacing::{Growth, stretched};
+use super::wall_spacing::check_end_cell;
+use super::{check_cells, folds, patch, translation, whole_side};
+use crate::error::Result;
+use crate::formats::toml_file::TomlFile;
+use crate::mesh::grid::{Block, Grid, PatchKind, Periodic, Range, Side};
+use crate::vector::Vector;
+
+const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
+
+#[derive(Deserialize)]
+pub struct Cuboid {
+    cells: Vec<usize>,
+    x: Option<[f64; 2]>,
+    y: Option<[f64; 2]>,
+    z: Option<[f64; 2]>,
+    first_spacing: Option<BySide<f64>>,
+    #[serde(default)]
+    warp: f64,
+    blocks: Option<Vec<usize>>,
+    #[serde(default)]
+    periodic: Vec<Axis>,
+    sides: Option<BySide<PatchKind>>,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Axis {
+    X,
+    Y,
+    Z,
+}
+
+#[derive(Deserialize)]
+struct BySide<T> {
+    imin: Option<T>,
+    imax: Option<T>,
+    jmin: Option<T>,
+    jmax: Option<T>,
+    kmin: Option<T>,
+    kmax: Option<T>,
+}
+
+fn on_side<T: Copy>(table: &Option<BySide<T>>, side: Side) -> Option<T> {
+    let BySide { imin, imax, jmin, jmax, kmin, kmax } = table.as_ref()?;
+    *[imin, imax, jmin, jmax, kmin, kmax][side.number()]
+}
+
+impl Cuboid {
+    pub fn grid(&self, file: &TomlFile) -> Result<Grid> {
+        self.check(file)?;
+        let mut shares = [vec![0.0], vec![0.0], vec![0.0]];
+        for axis in 0..self.axes() {
+            shares[axis] = self.shares(file, axis)?;
+        }
+        let layout = Range::whole(from_fn(|axis| self.blocks_along(axis)));
+        let blocks: Vec<_> = layout.iter().map(|place| self.block(place, &shares)).collect();
+        if let Some(place) = blocks.iter().find_map(folds::find) {
+            let message = format!("the grid folds near {place:.4?}; warp or stretch it less");
+            return Err(file.refuse("box.warp", message));
+        }
+
+        let mut grid = Grid { blocks, ..Grid::default() };
+        for side in Side::all(self.axes()) {
+            let regions = |side| {
+                let (places, blocks) = (layout.layer(side).iter(), &grid.blocks);
+                places.map(move |place| whole_side(blocks, layout.position(place), side))
+            };
+            if !self.is_periodic(side.axis) {
+                let kind = on_side(&self.sides, side).unwrap_or(PatchKind::Farfield);
+                grid.patches.extend(regions(side).map(|region| patch(side.name(), kind, region)));
+            } else if !side.high {
+                let transform = translation(side.axis, self.length(side.axis));
+                let pairs = regions(side).zip(regions(side.opposite()));
+                grid.periodic.extend(pairs.map(|(from, to)| Periodic { from, to, transform }));
+            }
+        }
+        Ok(grid)
+    }
+
+    fn check(&self, file: &TomlFile) -> Result<()> {
+        let refuse = |key: &str, why: &str| {
+            Err(file.refuse(&format!("box.{key}"), format!("`box.{key}` {why}")))
+        };
+        if !(2..=3).contains(&self.axes()) {
+            return refuse("cells", "needs two or three counts, such as [32, 32]");
+        }
+        check_cells(file, "box.cells", &self.cells, &[1; 3])?;
+        let is_split = |axis| (1..=self.cells[axis]).contains(&self.blocks_along(axis));
+        let counts = self.blocks.as_ref().unwrap_or(&self.cells).len();
+        if counts != self.axes() || !(0..self.axes()).all(is_split) {
+            return refuse("blocks", "needs a count for each axis, from 1 to its number of cells");
+        }
+        if let Some(axis) = (0..3).find(|&axis| self.length(axis) <= 0.0) {
+            return refuse(AXIS_NAMES[axis], "must go from a lower value to a higher one");
+        }
+        if !(0.0..=0.1).contains(&self.warp) {
+            return refuse("warp", "must be from 0 to 0.1");
+        }
+        if self.axes() == 2 {
+            let of_z =
+                ["z", "sides.kmin", "sides.kmax", "first_spacing.kmin", "first_spacing.kmax"];
+            let given = of_z.into_iter().find(|key| file.has(&format!("box.{key}")));
+            if let Some(key) = given.or(self.is_periodic(2).then_some("periodic")) {
+                return refuse(key, "refers to the z axis, so `cells` needs a third count");
+            }
+        }
+        match Side::all(3)
+            .find(|&side| self.is_periodic(side.axis) && on_side(&self.sides, side).is_some())
+        {
+            Some(side) => refuse(&format!("sides.{}", side.name()), "is also periodic; choose one"),
+            None => Ok(()),
+        }
+    }
+
+    fn axes(&self) -> usize {
+        self.cells.len()
+    }
+
+    fn extent(&self, axis: usize) -> [f64; 2] {
+        [self.x, self.y, self.z][axis].unwrap_or([0.0, 1.0])
+    }
+
+    fn length(&self, axis: usize) -> f64 {
+        self.extent(axis)[1] - self.extent(axis)[0]
+    }
+
+    fn blocks_along(&self, axis: usize) -> usize {
+        self.blocks.as_ref().and_then(|counts| counts.get(axis).copied()).unwrap_or(1)
+    }
+
+    fn is_periodic(&self, axis: usize) -> bool {
+        self.periodic.iter().any(|&periodic| periodic as usize == axis)
+    }
+
+    /// Where the planes across `axis` lie, from 0 to 1.
+    fn shares(&self, file: &TomlFile, axis: usize) -> Result<Vec<f64>> {
+        let (cells, length) = (self.cells[axis], self.length(axis));
+        let mut ends = [None; 2];
+        for side in [false, true].map(|high| Side { axis, high }) {
+            let Some(size) = on_side(&self.first_spacing, side) else { continue };
+            let key = format!("box.first_spacing.{}", side.name());
+            if cells < 4 {
+                return Err(file.refuse(&key, "stretching needs 4 or more cells along the axis"));
+            }
+            let size = check_end_cell(file, &key, size, length / cells as f64)?;
+            ends[usize::from(side.high)] = Some(size / length);
+        }
+        Ok(stretched(cells, 1.0, ends, Growth::Geometric))
+    }
+
+    /// The block that comes at `place` in the box.
+    fn block(&self, place: [usize; 3], shares: &[Vec<f64>; 3]) -> Block {
+        let cut = |axis: usize, number| (shares[axis].len() - 1) * number / self.blocks_along(axis);
+        let start: [usize; 3] = from_fn(|axis| cut(axis, place[axis]));
+        let size = from_fn(|axis| cut(axis, place[axis] + 1) - start[axis] + 1);
+        Block::from_fn(size, |index| {
+            self.point(from_fn(|axis| shares[axis][start[axis] + index[axis]]))
+        })
+    }
+
+    /// The warp is periodic, and moves the points of a side only within that side. Its phases
+    /// differ between the axes so that no symmetry hides an error in a solver's metrics.
+    fn point(&self, shares: Vector) -> Vector {
+        let mut point = [0.0; 3];
+        for axis in 0..self.axes() {
+            let wave = |along: usize| {
+                let phase = if along == axis { 0.0 } else { 0.5 + axis as f64 };
+                (TAU * shares[along].fract() + phase).sin()
+            };
+            let share = shares[axis] + self.warp * (0..self.axes()).map(wave).product::<f64>();
+            let [low, high] = self.extent(axis);
+            point[axis] = (1.0 - share) * low + share * high;
+        }
+        point
+    }
+}

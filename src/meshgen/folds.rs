@@ -1,0 +1,22 @@
+//! Makes sure that no recipe gives a folded cell.
+
+use crate::mesh::grid::{Block, Range};
+use crate::vector::{Vector, cross, dot, sub};
+
+/// A corner at which some cell of `block` is not right-handed, if there is one.
+pub fn find(block: &Block) -> Option<Vector> {
+    let corners = Range::whole(block.size.map(|points| points.min(2)));
+    Range::whole(block.cells()).iter().find_map(|cell| {
+        corners.iter().find_map(|corner| {
+            let index: [usize; 3] = std::array::from_fn(|axis| cell[axis] + corner[axis]);
+            let edge = |axis: usize| {
+                let (mut from, mut to) = (index, index);
+                (from[axis], to[axis]) = (cell[axis], cell[axis] + 1);
+                sub(block.point(to), block.point(from))
+            };
+            let across = if block.size[2] > 1 { edge(2) } else { [0.0, 0.0, 1.0] };
+            let is_sound = dot(cross(edge(0), edge(1)), across) > 0.0;
+            (!is_sound).then(|| block.point(index))
+        })
+    })
+}

@@ -1,0 +1,54 @@
+//! The height of the first cell on a wall: given, or estimated from a y+.
+
+use crate::error::Result;
+use crate::formats::toml_file::{Positive, TomlFile};
+
+/// The keys that plates and airfoils share.
+pub struct WallSpacing {
+    pub first_spacing: Option<Positive>,
+    pub reynolds: Option<Positive>,
+    pub y_plus: Option<Positive>,
+}
+
+impl WallSpacing {
+    /// `table` holds the keys, and `mean` is the height of a cell without any stretching.
+    pub fn height(&self, file: &TomlFile, table: &str, mean: f64) -> Result<f64> {
+        let refuse = |key: &str, message: &str| file.refuse(&format!("{table}.{key}"), message);
+        let (key, height) = match (self.first_spacing, self.reynolds, self.y_plus) {
+            (Some(height), None, None) => ("first_spacing", height.0),
+            (None, Some(reynolds), y_plus) => {
+                ("reynolds", y_plus.map_or(1.0, |y_plus| y_plus.0) * wall_unit(reynolds.0))
+            }
+            (Some(_), ..) => {
+                let message = "`first_spacing` leaves no use for `reynolds` and `y_plus`; \
+                               remove it or them";
+                return Err(refuse("first_spacing", message));
+            }
+            (None, None, _) => {
+                let message = "the first cell needs a height: give `reynolds` for turbulent flow, \
+                               or `first_spacing` (for Euler flow, about 0.002)";
+                return Err(refuse("y_plus", message));
+            }
+        };
+        check_end_cell(file, &format!("{table}.{key}"), height, mean)
+    }
+}
+
+/// Refuses an end cell that is above the `mean` size, or so far below it as to drown in round-off.
+pub fn check_end_cell(file: &TomlFile, key: &str, size: f64, mean: f64) -> Result<f64> {
+    let least = 1e-10 * mean;
+    if (least..=mean).contains(&size) {
+        return Ok(size);
+    }
+    let message = format!(
+        "`{key}` asks for a cell of size {size:.3e}, but it must lie between {least:.1e} and the \
+         mean spacing, {mean:.3e}. Change it, or the number of cells."
+    );
+    Err(file.refuse(key, message))
+}
+
+/// The distance at which y+ is 1, a unit length along a turbulent plate (one-seventh power law).
+fn wall_unit(reynolds: f64) -> f64 {
+    let skin_friction = 0.027 / reynolds.powf(1.0 / 7.0);
+    1.0 / (reynolds * (0.5 * skin_friction).sqrt())
+}
