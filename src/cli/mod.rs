@@ -1,6 +1,7 @@
 //! The command line: a file for each command.
 
 mod check;
+mod new;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -20,6 +21,8 @@ struct CommandLine {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Copy a shipped case, or list them
+    New(new::Arguments),
     /// Read a case and its grid, and report on them without solving
     Check(check::Arguments),
 }
@@ -43,6 +46,7 @@ impl CaseArguments {
 impl Command {
     fn run(self) -> Result<ExitCode> {
         match self {
+            Self::New(arguments) => new::run(&arguments)?,
             Self::Check(arguments) => check::run(&arguments)?,
         }
         Ok(ExitCode::SUCCESS)

@@ -1,0 +1,78 @@
+//! `fulmar new`: copies a shipped case, or lists them.
+
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+use crate::formats::toml_file::{TomlFile, choose};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The case to copy; leave it out to list them
+    name: Option<String>,
+    /// The folder to copy it into [default: NAME]
+    #[arg(value_name = "DIR")]
+    folder: Option<PathBuf>,
+}
+
+/// `cases/NAME/case.toml`, and its recipe `meshes/NAME.toml`.
+#[derive(Clone, Copy)]
+struct Shipped {
+    name: &'static str,
+    case: &'static str,
+    recipe: &'static str,
+}
+
+macro_rules! shipped {
+    ($($name:literal),*) => {
+        [$(Shipped {
+            name: $name,
+            case: include_str!(concat!("../../cases/", $name, "/case.toml")),
+            recipe: include_str!(concat!("../../meshes/", $name, ".toml")),
+        }),*]
+    };
+}
+
+const SHIPPED: &[Shipped] = &shipped!["flat-plate", "laminar-plate", "naca0012", "rae2822"];
+const COPIED_RECIPE: &str = "mesh.toml";
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let Some(name) = &arguments.name else { return list() };
+    let choices: Vec<_> = SHIPPED.iter().map(|shipped| (shipped.name, *shipped)).collect();
+    let shipped = choose(name, &choices).map_err(|why| Error::Input(format!("the case {why}")))?;
+    let folder = arguments.folder.as_deref().unwrap_or(Path::new(shipped.name));
+    shipped.copy_to(folder)?;
+    let folder = folder.display();
+    println!("Wrote case.toml and {COPIED_RECIPE} in {folder}. Solve it with: fulmar run {folder}");
+    Ok(())
+}
+
+fn list() -> Result<()> {
+    let mut listing = String::from("Copy one of these with: fulmar new NAME [DIR]\n");
+    for Shipped { name, case, .. } in SHIPPED {
+        let title: Option<String> = TomlFile::parse(Path::new(name), case)?.get("title")?;
+        listing += &format!("\n  {name:16}{}", title.unwrap_or_default());
+    }
+    println!("{listing}");
+    Ok(())
+}
+
+impl Shipped {
+    fn copy_to(&self, folder: &Path) -> Result<()> {
+        let case = self.case.replace(&format!("../../meshes/{}.toml", self.name), COPIED_RECIPE);
+        let files = [(folder.join("case.toml"), &*case), (folder.join(COPIED_RECIPE), self.recipe)];
+        let mut paths = files.iter().map(|(path, _)| path.as_path());
+        let taken = paths.find(|path| path.is_symlink() || path.exists());
+        if let Some(path) = taken.or(folder.is_file().then_some(folder)) {
+            let cure = format!("name another folder: fulmar new {} DIR", self.name);
+            return Err(Error::in_file(path, format!("it exists already; {cure}")));
+        }
+        fs::create_dir_all(folder).map_err(|cause| Error::writing(folder, cause))?;
+        files.iter().try_for_each(|(path, text)| {
+            let written =
+                fs::File::create_new(path).and_then(|mut file| file.write_all(text.as_bytes()));
+            written.map_err(|cause| Error::writing(path, cause))
+        })
+    }
+}
