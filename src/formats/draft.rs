@@ -32,6 +32,14 @@ impl Draft {
         self.file.path()
     }
 
+    /// Publishes what a library wrote at [`Draft::path`], gzipped if the target's name asks for it.
+    pub fn pack_and_publish(self) -> Result<()> {
+        if !is_gzipped(&self.target) {
+            return self.publish();
+        }
+        write(&self.target, |sink| io::copy(&mut File::open(self.path())?, sink).map(drop))
+    }
+
     pub fn publish(self) -> Result<()> {
         let Self { file, target } = self;
         // A library may have made the file anew, so it is opened by name.

@@ -1,9 +1,9 @@
-//! Reads a grid in whichever format its content shows, and writes one in the format that its name asks for.
+//! Reads a grid in the format that its content shows, and writes one in the format of its name.
 
 use std::path::{Path, PathBuf};
 
 use super::plot3d::{self, Style};
-use super::{describe, draft, neutral_map, source, text};
+use super::{cgns, describe, draft, neutral_map, source, text};
 use crate::error::{Error, Result};
 use crate::mesh::grid::{Block, Grid};
 use crate::mesh::topology::Join;
@@ -16,7 +16,11 @@ pub fn read_grid(path: &Path) -> Result<Grid> {
     if head.is_empty() {
         return Err(Error::in_file(path, "the file is empty; copy or export the grid again"));
     }
-    let grid = Grid { blocks: plot3d::read(path, &head)?, ..Grid::default() };
+    let grid = if cgns::is_cgns(&head) {
+        cgns::read(path)?
+    } else {
+        Grid { blocks: plot3d::read(path, &head)?, ..Grid::default() }
+    };
     for (index, Block { size, points }) in grid.blocks.iter().enumerate() {
         if let Some(position) = points.as_flattened().iter().position(|x| !x.is_finite()) {
             let (place, axis) = (describe::point(index, *size, position / 3), position % 3);
@@ -38,7 +42,9 @@ pub fn write_grid(path: &Path, grid: &Grid) -> Result<()> {
 pub fn write_joined_grid(path: &Path, grid: &Grid, joins: &[Join]) -> Result<()> {
     let extension = without_gz(path).extension().unwrap_or_default().to_ascii_lowercase();
     let extension = extension.to_string_lossy();
-    let style = if TEXT_EXTENSIONS.contains(&&*extension) {
+    let style = if extension == "cgns" {
+        return cgns::write(path, grid, dimension(&grid.blocks), joins);
+    } else if TEXT_EXTENSIONS.contains(&&*extension) {
         Style::Text
     } else if BINARY_EXTENSIONS.contains(&&*extension) {
         Style::Binary
@@ -71,7 +77,7 @@ fn without_gz(path: &Path) -> PathBuf {
 }
 
 /// The coordinates that a file needs to hold these blocks.
-pub(super) fn dimension(blocks: &[Block]) -> usize {
+fn dimension(blocks: &[Block]) -> usize {
     let is_flat = |block: &Block| block.size[2] == 1 && block.points.iter().all(|x| x[2] == 0.0);
     if blocks.iter().all(is_flat) { 2 } else { 3 }
 }

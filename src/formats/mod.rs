@@ -1,6 +1,7 @@
 //! Files that Fulmar reads and writes.
 
 pub mod airfoil;
+pub mod cgns;
 mod corners;
 mod describe;
 pub mod draft;
@@ -10,8 +11,10 @@ mod grid_file;
 pub mod limits;
 pub mod neutral_map;
 mod plot3d;
+#[cfg(test)]
+mod samples;
 mod source;
 pub mod text;
 pub mod toml_file;
 
-pub use self::grid_file::{read_grid, write_grid};
+pub use self::grid_file::{map_beside, read_grid, write_grid, write_joined_grid};

@@ -1,0 +1,22 @@
+//! Structured CGNS, in ADF or HDF5, through the system's libcgns.
+
+mod boundaries;
+mod library;
+mod periodic;
+mod read;
+#[cfg(test)]
+mod tests;
+mod write;
+
+pub use self::read::read;
+pub use self::write::{Outline, Writer, write};
+
+/// A reason, to which the file's name is added on the way out.
+type Outcome<T> = Result<T, String>;
+
+const COORDINATES: [&str; 3] = ["CoordinateX", "CoordinateY", "CoordinateZ"];
+
+/// Whether a file that starts with `head` is in one of the two containers that CGNS uses.
+pub fn is_cgns(head: &[u8]) -> bool {
+    head.starts_with(b"\x89HDF\r\n\x1a\n") || head.get(4..16) == Some(b"ADF Database")
+}

@@ -1,0 +1,147 @@
+//! Periodic one-to-one connections.
+
+use std::array::from_fn;
+
+use super::Outcome;
+use super::boundaries::region_of_points;
+use super::library::{Link, Motion};
+use crate::formats::corners;
+use crate::mesh::grid::{Block, Periodic, Range, Region, Transform};
+use crate::mesh::topology::{IndexMap, Join};
+use crate::vector::{self, IDENTITY, Matrix, Vector, add, cross, dot, norm, scale, sub, unit};
+
+/// How far apart a link's points may stay, relative to how far they move. This only catches a
+/// wrong motion; joins are checked against the local spacing later.
+const TOLERANCE: f64 = 1e-3;
+
+/// The pair of regions that a link from block `near` to block `far` declares.
+pub fn from_link(
+    link: &Link,
+    motion: &Motion,
+    blocks: &[Block],
+    [near, far]: [usize; 2],
+) -> Outcome<Periodic> {
+    let mismatch = || "has ranges that do not match; export the connectivity again".to_owned();
+    let from = region_of_points(link.corners, near, &blocks[near])?.ok_or_else(mismatch)?;
+    let to = region_of_points(link.donor_corners, far, &blocks[far])?.ok_or_else(mismatch)?;
+    let pair = |index: [usize; 3]| {
+        let mut image = link.donor_corners[0];
+        for axis in (0..3).filter(|&axis| axis != from.side.axis) {
+            let steps = (index[axis] + 1) as isize - link.corners[0][axis] as isize;
+            let entry = image.get_mut((link.axes[axis].unsigned_abs() as usize).checked_sub(1)?)?;
+            *entry = entry.checked_add_signed(steps * link.axes[axis].signum() as isize)?;
+        }
+        let image = image.map(|n| n.wrapping_sub(1));
+        let is_inside = points_of(&to, blocks).contains(image);
+        is_inside.then(|| [blocks[near].point(index), blocks[far].point(image)])
+    };
+    let pairs: Option<Vec<_>> = points_of(&from, blocks).iter().map(pair).collect();
+    let pairs = pairs.filter(|_| from.cells.count() == to.cells.count()).ok_or_else(mismatch)?;
+    let transform = fit(motion, &pairs);
+    if misfit(&transform, &pairs) <= TOLERANCE * misfit(&STILL, &pairs) {
+        return Ok(Periodic { from, to, transform });
+    }
+    Err("does not take its points to its donor's; check its axis and centre of rotation".into())
+}
+
+const STILL: Transform = Transform { rotation: IDENTITY, translation: [0.0; 3] };
+
+/// Files hold the motion in single precision, too coarse for a boundary layer, and disagree on its
+/// sense and on degrees or radians. So only its axis is believed, and the points give its size.
+fn fit(motion: &Motion, pairs: &[[Vector; 2]]) -> Transform {
+    let axis = unit(motion.angles.map(f64::from));
+    let keeps_origin = motion.center == [0.0; 3] && motion.translation == [0.0; 3];
+    let middle =
+        |side: usize| vector::mean(&pairs.iter().map(|pair| pair[side]).collect::<Vec<_>>());
+    let pivots = if keeps_origin { [[0.0; 3]; 2] } else { [0, 1].map(middle) };
+    let (mut sine, mut cosine) = (0.0, 0.0);
+    for pair in pairs {
+        let [from, to] = [0, 1].map(|side| cross(axis, sub(pair[side], pivots[side])));
+        sine += dot(cross(from, to), axis);
+        cosine += dot(from, to);
+    }
+    let rotation = rotation_about(axis, sine.atan2(cosine));
+    Transform { rotation, translation: sub(pivots[1], vector::apply(&rotation, pivots[0])) }
+}
+
+pub fn rotation_about(axis: Vector, angle: f64) -> Matrix {
+    let turned = |x: Vector| {
+        let sideways = cross(axis, x);
+        add(x, add(scale(sideways, angle.sin()), scale(cross(axis, sideways), 1.0 - angle.cos())))
+    };
+    vector::transpose(&IDENTITY.map(turned))
+}
+
+fn misfit(transform: &Transform, pairs: &[[Vector; 2]]) -> f64 {
+    pairs.iter().map(|&[from, to]| norm(sub(transform.point(from), to))).sum()
+}
+
+fn points_of(region: &Region, blocks: &[Block]) -> Range {
+    let [low, high] = corners::of_region(region);
+    let size = blocks[region.block].size;
+    Range { start: low.map(|n| n - 1), end: from_fn(|axis| high[axis].min(size[axis])) }
+}
+
+/// The transform as a turn in radians about the point of its axis nearest the origin, and a
+/// translation along that axis.
+pub fn motion(transform: &Transform) -> Motion {
+    let Transform { rotation: r, translation } = *transform;
+    let skew = [r[2][1] - r[1][2], r[0][2] - r[2][0], r[1][0] - r[0][1]];
+    let twice_cosine = r[0][0] + r[1][1] + r[2][2] - 1.0;
+    // The skew part vanishes at half a turn, but these rows lie along the axis at any angle.
+    let rows = [0, 1, 2].map(|n| from_fn(|c| r[n][c] + r[c][n] - twice_cosine * IDENTITY[n][c]));
+    let axis = unit(rows.into_iter().max_by(|&a, &b| norm(a).total_cmp(&norm(b))).unwrap_or(skew));
+    let angle = dot(skew, axis).atan2(twice_cosine);
+    let narrow = |x: Vector| x.map(|x| x as f32);
+    if angle == 0.0 {
+        return Motion { translation: narrow(translation), ..Motion::default() };
+    }
+    let along = scale(axis, dot(axis, translation));
+    let across = sub(translation, along);
+    let center = scale(add(across, scale(cross(axis, across), 1.0 / (angle / 2.0).tan())), 0.5);
+    Motion {
+        center: narrow(center),
+        angles: narrow(scale(axis, angle)),
+        translation: narrow(along),
+    }
+}
+
+/// A declared pair as two joins, in the orientation that best lays its points on each other.
+pub fn joins(periodic: &Periodic, blocks: &[Block]) -> Option<[Join; 2]> {
+    let &Periodic { from, to, transform } = periodic;
+    let orders = [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]];
+    let candidate = |(axes, flips): ([usize; 3], usize)| {
+        let signs = from_fn(|axis| if flips >> axis & 1 == 0 { 1 } else { -1 });
+        let mut map = IndexMap { axes, signs, offset: [0; 3] };
+        let mut beyond = from.cells.start.map(|n| n as isize);
+        beyond[from.side.axis] += from.side.outward();
+        for axis in 0..3 {
+            let (first, end) = (to.cells.start[axes[axis]], to.cells.end[axes[axis]]);
+            let image = if signs[axis] > 0 { first } else { end - 1 };
+            map.offset[axes[axis]] = image as isize - signs[axis] * beyond[axis];
+        }
+        let join =
+            Join { region: from, donor: to.block, map, transform: Some(transform.inverse()) };
+        let keeps_span = blocks[from.block].size[2] > 1 || (axes[2], signs[2]) == (2, 1);
+        let fits = from.cells.size() == axes.map(|axis| to.cells.size()[axis]);
+        (keeps_span && fits && join.donor_region() == to).then_some(join)
+    };
+    let distance = |join: &Join| {
+        let (near, far) = (corners::of_region(&from), corners::of_donor(join));
+        let point = |block: usize, index: [usize; 3]| {
+            blocks[block].point(from_fn(|axis| index[axis].min(blocks[block].size[axis]) - 1))
+        };
+        let donor_axis = join.map.inverse().axes;
+        let pair = |corner: [usize; 3]| {
+            let image = from_fn(|axis| far[corner[donor_axis[axis]]][axis]);
+            [point(from.block, from_fn(|axis| near[corner[axis]][axis])), point(to.block, image)]
+        };
+        misfit(&transform, &Range::whole([2; 3]).iter().map(pair).collect::<Vec<_>>())
+    };
+    let orientations = orders.into_iter().flat_map(|axes| (0..8).map(move |flips| (axes, flips)));
+    let join =
+        orientations.filter_map(candidate).min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
+    let back =
+        Join { region: to, donor: from.block, map: join.map.inverse(), transform: Some(transform) };
+    Some([join, back])
+}

@@ -1,0 +1,149 @@
+//! Writes CGNS grids and cell-centred solutions a box at a time, so that no rank needs all of one.
+
+use std::array::from_fn;
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use super::library::{File, Link};
+use super::{COORDINATES, Outcome, boundaries, periodic};
+use crate::error::{Error, Result};
+use crate::formats::corners;
+use crate::formats::draft::Draft;
+use crate::mesh::grid::{Grid, Patch, Range};
+use crate::mesh::topology::Join;
+use crate::vector::Vector;
+
+/// The bytes that a node's name may have.
+const NAME_BYTES: usize = 32;
+
+/// All that a file holds but its coordinates and fields.
+pub struct Outline<'a> {
+    /// The points of each block. If all have one plane in `k`, the zones have two indices.
+    pub sizes: &'a [[usize; 3]],
+    /// The coordinates of a point: 2 or 3.
+    pub coordinates: usize,
+    pub patches: &'a [Patch],
+    /// Each join from both its sides, or none.
+    pub joins: &'a [Join],
+}
+
+/// A file in the making, which takes its name only in [`Writer::finish`].
+pub struct Writer {
+    file: File,
+    draft: Draft,
+    path: PathBuf,
+    has_solution: Vec<bool>,
+}
+
+/// Writes a grid, with `joins` and the periodic pairs that they leave out.
+pub fn write(path: &Path, grid: &Grid, coordinates: usize, joins: &[Join]) -> Result<()> {
+    let overlaps = |a: &Join, b: &Join| {
+        let (a, b) = (a.region, b.region);
+        (a.block, a.side) == (b.block, b.side) && a.cells.intersection(&b.cells).is_some()
+    };
+    let declared = grid.periodic.iter().filter_map(|pair| periodic::joins(pair, &grid.blocks));
+    let missing = declared.flatten().filter(|new| !joins.iter().any(|join| overlaps(join, new)));
+    let joins: Vec<_> = joins.iter().copied().chain(missing).collect();
+    let sizes: Vec<_> = grid.blocks.iter().map(|block| block.size).collect();
+    let outline = Outline { sizes: &sizes, coordinates, patches: &grid.patches, joins: &joins };
+    let mut writer = Writer::create(path, &outline)?;
+    for (index, block) in grid.blocks.iter().enumerate() {
+        writer.points(index, Range::whole(block.size), &block.points)?;
+    }
+    writer.finish()
+}
+
+impl Writer {
+    pub fn create(path: &Path, outline: &Outline) -> Result<Self> {
+        let planar = outline.sizes.iter().filter(|size| size[2] == 1).count();
+        let axes = if planar == outline.sizes.len() { 2 } else { 3 };
+        if outline.sizes.iter().any(|size| size[..axes].contains(&1)) {
+            return Err(Error::in_file(
+                path,
+                "CGNS cannot hold these surfaces; write Plot3D (.xyz)",
+            ));
+        }
+        let draft = Draft::new(path)?;
+        let file = File::create(draft.path(), axes, outline.coordinates.max(axes))
+            .and_then(|file| write_outline(&file, outline).map(|()| file))
+            .map_err(|reason| Error::writing(path, reason))?;
+        Ok(Self { file, draft, path: path.into(), has_solution: vec![false; outline.sizes.len()] })
+    }
+
+    /// Writes a box of a block's points, `i` running fastest. Boxes may overlap.
+    pub fn points(&mut self, block: usize, range: Range, points: &[Vector]) -> Result<()> {
+        for (axis, name) in COORDINATES[..self.file.coordinates].iter().enumerate() {
+            let values: Vec<_> = points.iter().map(|point| point[axis]).collect();
+            let written = self.file.write_coordinate(block, name, range, &values);
+            written.map_err(|reason| Error::writing(&self.path, reason))?;
+        }
+        Ok(())
+    }
+
+    /// Writes a field in a box of a block's cells. Viewers know the standard's names: `Density`,
+    /// `VelocityX`, `Pressure`, `ViscosityEddy` and so on.
+    pub fn field(&mut self, block: usize, name: &str, cells: Range, values: &[f64]) -> Result<()> {
+        let is_first = !std::mem::replace(&mut self.has_solution[block], true);
+        let ready = if is_first { self.file.add_solution(block) } else { Ok(()) };
+        ready
+            .and_then(|()| self.file.write_field(block, name, cells, values))
+            .map_err(|reason| Error::writing(&self.path, reason))
+    }
+
+    /// Closes the file, gzips it if its name ends in `.gz`, and puts it in place.
+    pub fn finish(self) -> Result<()> {
+        self.file.close().map_err(|reason| Error::writing(&self.path, reason))?;
+        self.draft.pack_and_publish()
+    }
+}
+
+fn write_outline(file: &File, outline: &Outline) -> Outcome<()> {
+    // Readers sort zones by name, so the numbers are padded.
+    let digits = outline.sizes.len().to_string().len();
+    let zone_name = |block: usize| format!("Block{:0digits$}", block + 1);
+    for (block, &size) in outline.sizes.iter().enumerate() {
+        file.add_zone(&zone_name(block), size)?;
+    }
+    write_patches(file, outline.patches)?;
+    for (number, join) in (1..).zip(outline.joins) {
+        let link = Link {
+            name: format!("Join{number}"),
+            donor: zone_name(join.donor),
+            corners: corners::of_region(&join.region),
+            donor_corners: corners::of_donor(join),
+            axes: from_fn(|axis| (join.map.axes[axis] as i32 + 1) * join.map.signs[axis] as i32),
+            motion: join.transform.map(|transform| periodic::motion(&transform.inverse())),
+        };
+        file.add_link(join.region.block, &link)?;
+    }
+    Ok(())
+}
+
+/// A zone's boundaries need names of their own, so the name that patches share becomes a family.
+fn write_patches(file: &File, patches: &[Patch]) -> Outcome<()> {
+    let family_of = |patch: &Patch| node_name(patch.family.as_ref().unwrap_or(&patch.name), "");
+    let (mut families, mut names) = (HashSet::new(), HashSet::new());
+    for patch @ Patch { name, kind, region, .. } in patches {
+        let family = family_of(patch);
+        if families.insert(family.clone()) {
+            let agreed =
+                patches.iter().all(|other| other.kind == *kind || family_of(other) != family);
+            file.add_family(&family, boundaries::type_of(kind.filter(|_| agreed)))?;
+        }
+        let (mut unique, mut copy) = (node_name(name, ""), 1);
+        while !names.insert((region.block, unique.clone())) {
+            copy += 1;
+            unique = node_name(name, &format!("_{copy}"));
+        }
+        let (kind, corners) = (boundaries::type_of(*kind), corners::of_region(region));
+        file.add_bc(region.block, &unique, &family, kind, corners)?;
+    }
+    Ok(())
+}
+
+fn node_name(name: &str, suffix: &str) -> String {
+    let is_allowed = |c: char| c == ' ' || (c.is_ascii_graphic() && c != '/');
+    let name = if name.trim_matches([' ', '.']).is_empty() { "unnamed" } else { name.trim() };
+    let allowed = name.chars().map(|c| if is_allowed(c) { c } else { '_' });
+    allowed.take(NAME_BYTES - suffix.len()).chain(suffix.chars()).collect()
+}
