@@ -43,7 +43,7 @@ pub fn write_joined_grid(path: &Path, grid: &Grid, joins: &[Join]) -> Result<()>
     let extension = without_gz(path).extension().unwrap_or_default().to_ascii_lowercase();
     let extension = extension.to_string_lossy();
     let style = if extension == "cgns" {
-        return cgns::write(path, grid, dimension(&grid.blocks), joins);
+        return cgns::write::write_grid(path, grid, dimension(&grid.blocks), joins);
     } else if TEXT_EXTENSIONS.contains(&&*extension) {
         Style::Text
     } else if BINARY_EXTENSIONS.contains(&&*extension) {

@@ -13,12 +13,12 @@ const VERTEX: i32 = 2;
 /// `IFaceCenter`; those of j and k follow.
 const I_FACE_CENTER: i32 = 5;
 
-/// The `BCType_t` that is written for a kind comes first. An isothermal wall is left out, so that
-/// the case must give its temperature.
-const TYPES: [(i32, PatchKind); 15] = [
+/// The `BCType_t` that is written for a kind comes first.
+const TYPES: [(i32, PatchKind); 16] = [
     (22, PatchKind::Wall),        // BCWallViscous
     (20, PatchKind::Wall),        // BCWall
     (23, PatchKind::Wall),        // BCWallViscousHeatFlux
+    (24, PatchKind::Wall),        // BCWallViscousIsothermal
     (21, PatchKind::SlipWall),    // BCWallInviscid
     (16, PatchKind::Symmetry),    // BCSymmetryPlane
     (7, PatchKind::Farfield),     // BCFarfield

@@ -365,12 +365,8 @@ impl File {
         let (labels, numbers) =
             ([c"Zone_t", c"ZoneBC_t", c"BC_t"].map(CStr::as_ptr), [zone, 1, bc]);
         // SAFETY: both lists have three entries, and the library only reads them.
-        status(|| {
-            match unsafe { cg_golist(self.id, self.base, 3, labels.as_ptr(), numbers.as_ptr()) } {
-                0 => action(),
-                failure => failure,
-            }
-        })
+        let go = || unsafe { cg_golist(self.id, self.base, 3, labels.as_ptr(), numbers.as_ptr()) };
+        hdf5::sync::sync(|| call(go).and_then(|()| status(action)))
     }
 
     /// The index that `packed` starts with. A negative entry becomes 0, which no zone has.

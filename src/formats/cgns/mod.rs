@@ -6,10 +6,9 @@ mod periodic;
 mod read;
 #[cfg(test)]
 mod tests;
-mod write;
+pub mod write;
 
 pub use self::read::read;
-pub use self::write::{Outline, Writer, write};
 
 /// A reason, to which the file's name is added on the way out.
 type Outcome<T> = Result<T, String>;

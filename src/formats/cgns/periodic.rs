@@ -7,7 +7,8 @@ use super::boundaries::region_of_points;
 use super::library::{Link, Motion};
 use crate::formats::corners;
 use crate::mesh::grid::{Block, Periodic, Range, Region, Transform};
-use crate::mesh::topology::{IndexMap, Join};
+use crate::mesh::joins::map_between;
+use crate::mesh::topology::Join;
 use crate::vector::{self, IDENTITY, Matrix, Vector, add, cross, dot, norm, scale, sub, unit};
 
 /// How far apart a link's points may stay, relative to how far they move. This only catches a
@@ -112,14 +113,7 @@ pub fn joins(periodic: &Periodic, blocks: &[Block]) -> Option<[Join; 2]> {
     let orders = [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]];
     let candidate = |(axes, flips): ([usize; 3], usize)| {
         let signs = from_fn(|axis| if flips >> axis & 1 == 0 { 1 } else { -1 });
-        let mut map = IndexMap { axes, signs, offset: [0; 3] };
-        let mut beyond = from.cells.start.map(|n| n as isize);
-        beyond[from.side.axis] += from.side.outward();
-        for axis in 0..3 {
-            let (first, end) = (to.cells.start[axes[axis]], to.cells.end[axes[axis]]);
-            let image = if signs[axis] > 0 { first } else { end - 1 };
-            map.offset[axes[axis]] = image as isize - signs[axis] * beyond[axis];
-        }
+        let map = map_between(&from, &to, axes, signs);
         let join =
             Join { region: from, donor: to.block, map, transform: Some(transform.inverse()) };
         let keeps_span = blocks[from.block].size[2] > 1 || (axes[2], signs[2]) == (2, 1);

@@ -7,7 +7,7 @@ use tempfile::TempDir;
 use super::boundaries::region_of_points;
 use super::library::File;
 use super::periodic::{self, rotation_about};
-use super::{Outline, Writer};
+use super::write::{Outline, Writer};
 use crate::formats::fixtures::{assert_refused, random_grid};
 use crate::formats::source::Unpacked;
 use crate::formats::{read_grid, write_grid, write_joined_grid};
@@ -257,12 +257,16 @@ fn what_cannot_be_solved_is_refused() {
 
 #[test]
 fn a_solution_is_written_a_box_at_a_time_beside_an_open_hdf5_file() {
-    for size in [[6, 5, 4], [6, 5, 1]] {
+    for size in [[6, 5, 4], [6, 5, 1], [6, 1, 4]] {
         let (grid, folder) = (walled_box(size), tempfile::tempdir().unwrap());
         let (block, path) = (&grid.blocks[0], folder.path().join("flow.cgns"));
         let other = hdf5::File::create(folder.path().join("other.h5")).unwrap();
-        let outline =
-            Outline { sizes: &[size], coordinates: 2, patches: &grid.patches, joins: &[] };
+        let outline = Outline {
+            sizes: &[size],
+            coordinates: if size[2] == 1 { 2 } else { 3 },
+            patches: &grid.patches,
+            joins: &[],
+        };
         let mut writer = Writer::create(&path, &outline).unwrap();
         let whole = Range::whole(block.cells());
         for (start, end) in [(2, 5), (0, 2)] {
@@ -279,7 +283,9 @@ fn a_solution_is_written_a_box_at_a_time_beside_an_open_hdf5_file() {
         other.create_group("still open").unwrap();
 
         assert_passes_cgnscheck(&path);
-        assert!(read_grid(&path).unwrap().blocks == grid.blocks);
+        let read = read_grid(&path).unwrap();
+        assert!(read.blocks[0].points == block.points);
+        assert_eq!(read.patches[0].region, side(&read.blocks, 0, 0, false));
         let data =
             hdf5::File::open(&path).unwrap().dataset("Base/Block1/FlowSolution/Pressure/ data");
         let expected: Vec<_> = (0..whole.count()).map(|position| position as f64).collect();

@@ -9,8 +9,8 @@ use super::{COORDINATES, Outcome, boundaries, periodic};
 use crate::error::{Error, Result};
 use crate::formats::corners;
 use crate::formats::draft::Draft;
-use crate::mesh::grid::{Grid, Patch, Range};
-use crate::mesh::topology::Join;
+use crate::mesh::grid::{Grid, Patch, Range, Region};
+use crate::mesh::topology::{IndexMap, Join};
 use crate::vector::Vector;
 
 /// The bytes that a node's name may have.
@@ -18,7 +18,7 @@ const NAME_BYTES: usize = 32;
 
 /// All that a file holds but its coordinates and fields.
 pub struct Outline<'a> {
-    /// The points of each block. If all have one plane in `k`, the zones have two indices.
+    /// The points of each block. If each has one plane along some axis, zones drop that index.
     pub sizes: &'a [[usize; 3]],
     /// The coordinates of a point: 2 or 3.
     pub coordinates: usize,
@@ -32,11 +32,12 @@ pub struct Writer {
     file: File,
     draft: Draft,
     path: PathBuf,
+    zones: Zones,
     has_solution: Vec<bool>,
 }
 
 /// Writes a grid, with `joins` and the periodic pairs that they leave out.
-pub fn write(path: &Path, grid: &Grid, coordinates: usize, joins: &[Join]) -> Result<()> {
+pub fn write_grid(path: &Path, grid: &Grid, coordinates: usize, joins: &[Join]) -> Result<()> {
     let overlaps = |a: &Join, b: &Join| {
         let (a, b) = (a.region, b.region);
         (a.block, a.side) == (b.block, b.side) && a.cells.intersection(&b.cells).is_some()
@@ -55,26 +56,28 @@ pub fn write(path: &Path, grid: &Grid, coordinates: usize, joins: &[Join]) -> Re
 
 impl Writer {
     pub fn create(path: &Path, outline: &Outline) -> Result<Self> {
-        let planar = outline.sizes.iter().filter(|size| size[2] == 1).count();
-        let axes = if planar == outline.sizes.len() { 2 } else { 3 };
-        if outline.sizes.iter().any(|size| size[..axes].contains(&1)) {
+        let flat_axes = |size: &[usize; 3]| size.iter().filter(|&&points| points == 1).count();
+        let has_axes = |&axes: &usize| outline.sizes.iter().all(|size| flat_axes(size) == 3 - axes);
+        let Some(axes) = [2, 3].into_iter().find(has_axes) else {
             return Err(Error::in_file(
                 path,
-                "CGNS cannot hold these surfaces; write Plot3D (.xyz)",
+                "CGNS cannot mix 2D and 3D blocks; write Plot3D (.xyz)",
             ));
-        }
-        let draft = Draft::new(path)?;
+        };
+        let (draft, zones) = (Draft::new(path)?, Zones::new(outline.sizes));
         let file = File::create(draft.path(), axes, outline.coordinates.max(axes))
-            .and_then(|file| write_outline(&file, outline).map(|()| file))
+            .and_then(|file| write_outline(&file, &zones, outline).map(|()| file))
             .map_err(|reason| Error::writing(path, reason))?;
-        Ok(Self { file, draft, path: path.into(), has_solution: vec![false; outline.sizes.len()] })
+        let has_solution = vec![false; outline.sizes.len()];
+        Ok(Self { file, draft, path: path.into(), zones, has_solution })
     }
 
     /// Writes a box of a block's points, `i` running fastest. Boxes may overlap.
     pub fn points(&mut self, block: usize, range: Range, points: &[Vector]) -> Result<()> {
         for (axis, name) in COORDINATES[..self.file.coordinates].iter().enumerate() {
             let values: Vec<_> = points.iter().map(|point| point[axis]).collect();
-            let written = self.file.write_coordinate(block, name, range, &values);
+            let written =
+                self.file.write_coordinate(block, name, self.zones.range(block, range), &values);
             written.map_err(|reason| Error::writing(&self.path, reason))?;
         }
         Ok(())
@@ -86,7 +89,9 @@ impl Writer {
         let is_first = !std::mem::replace(&mut self.has_solution[block], true);
         let ready = if is_first { self.file.add_solution(block) } else { Ok(()) };
         ready
-            .and_then(|()| self.file.write_field(block, name, cells, values))
+            .and_then(|()| {
+                self.file.write_field(block, name, self.zones.range(block, cells), values)
+            })
             .map_err(|reason| Error::writing(&self.path, reason))
     }
 
@@ -97,15 +102,50 @@ impl Writer {
     }
 }
 
-fn write_outline(file: &File, outline: &Outline) -> Outcome<()> {
+/// For each block, the change of indices that puts its flat axis last, if it has one.
+struct Zones(Vec<IndexMap>);
+
+impl Zones {
+    fn new(sizes: &[[usize; 3]]) -> Self {
+        let flat_last = |size: &[usize; 3]| {
+            let mut axes = [0, 1, 2];
+            axes.sort_by_key(|&axis| size[axis] == 1);
+            IndexMap { axes, ..IndexMap::IDENTITY }.inverse()
+        };
+        Self(sizes.iter().map(flat_last).collect())
+    }
+
+    fn range(&self, block: usize, range: Range) -> Range {
+        self.0[block].range(&range)
+    }
+
+    fn region(&self, Region { block, side, cells }: Region) -> Region {
+        Region { block, side: self.0[block].side(side), cells: self.range(block, cells) }
+    }
+
+    fn join(&self, join: &Join) -> Join {
+        let map = self.0[join.region.block].inverse().then(&join.map).then(&self.0[join.donor]);
+        Join { region: self.region(join.region), map, ..*join }
+    }
+}
+
+fn write_outline(file: &File, zones: &Zones, outline: &Outline) -> Outcome<()> {
     // Readers sort zones by name, so the numbers are padded.
     let digits = outline.sizes.len().to_string().len();
     let zone_name = |block: usize| format!("Block{:0digits$}", block + 1);
     for (block, &size) in outline.sizes.iter().enumerate() {
-        file.add_zone(&zone_name(block), size)?;
+        file.add_zone(&zone_name(block), zones.range(block, Range::whole(size)).end)?;
     }
-    write_patches(file, outline.patches)?;
+    let turned = outline
+        .patches
+        .iter()
+        .map(|patch| Patch { region: zones.region(patch.region), ..patch.clone() });
+    write_patches(
+        file,
+        &turned.filter(|patch| patch.region.side.axis < file.axes).collect::<Vec<_>>(),
+    )?;
     for (number, join) in (1..).zip(outline.joins) {
+        let join = &zones.join(join);
         let link = Link {
             name: format!("Join{number}"),
             donor: zone_name(join.donor),

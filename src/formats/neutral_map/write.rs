@@ -4,14 +4,14 @@ use std::io::{self, Write};
 
 use super::{FACE_AXES, Label, PLANAR_AXES, kinds, range_axes};
 use crate::formats::corners::{self, Corners};
-use crate::mesh::grid::{Grid, Patch, Region, Side};
+use crate::mesh::grid::{Block, Grid, Patch, Region, Side};
 use crate::mesh::topology::Join;
 
 pub fn write(sink: &mut dyn Write, grid: &Grid, joins: &[Join]) -> io::Result<()> {
     writeln!(sink, "# Neutral map, written by Fulmar\n# Block  IDIM  JDIM  KDIM")?;
     writeln!(sink, "{:7}", grid.blocks.len())?;
     for (index, block) in grid.blocks.iter().enumerate() {
-        let [i, j, k] = map_axes(grid, index).map(|axis| block.cells()[axis] + 1);
+        let [i, j, k] = map_axes(grid, index).map(|axis| map_size(block)[axis]);
         writeln!(sink, "{:7} {i:5} {j:5} {k:5}", index + 1)?;
     }
     let titles = columns(["B1", "F1", "S1", "E1", "S2", "E2"]);
@@ -56,8 +56,14 @@ fn map_axes(grid: &Grid, block: usize) -> [usize; 3] {
     if grid.blocks[block].size[2] == 1 { PLANAR_AXES[0] } else { [0, 1, 2] }
 }
 
+fn map_size(block: &Block) -> [usize; 3] {
+    [block.size[0], block.size[1], block.size[2].max(2)]
+}
+
 /// `block face S1 E1 S2 E2`, and the grid's axis along the first range.
-fn face(grid: &Grid, region: &Region, [from, to]: Corners) -> (String, usize) {
+fn face(grid: &Grid, region: &Region, corners: Corners) -> (String, usize) {
+    let size = map_size(&grid.blocks[region.block]);
+    let [from, to] = corners.map(|corner| [0, 1, 2].map(|axis| corner[axis].min(size[axis])));
     let axes = map_axes(grid, region.block);
     let pair = FACE_AXES.iter().position(|&axis| axes[axis] == region.side.axis).unwrap_or(0);
     let [a, b] = range_axes(Side { axis: FACE_AXES[pair], ..region.side }).map(|axis| axes[axis]);
