@@ -9,6 +9,8 @@ mod load;
 pub mod memory;
 mod placing;
 mod spatial;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -71,6 +73,10 @@ impl Case {
         let path = if path.is_dir() { path.join("case.toml") } else { path.into() };
         let mut file = TomlFile::read(&path)?;
         overrides.iter().try_for_each(|assignment| file.set(assignment))?;
+        Self::new(path, &file)
+    }
+
+    fn new(path: PathBuf, file: &TomlFile) -> Result<Self> {
         if let Some(table) = UNAVAILABLE.iter().find(|table| file.has(table)) {
             let offer = "steady flow from a uniform start, on a grid at rest";
             return Err(file.refuse(
@@ -84,20 +90,20 @@ impl Case {
             return Err(Error::in_file(&path, "a case needs a [mesh] table with the key `file`"));
         };
         let flow =
-            FlowSettings::new(&file, tables.physics, tables.gas, tables.flow, tables.reference)?;
-        let entry = |(table, number)| BoundaryEntry::new(&file, number, table, flow.model);
+            FlowSettings::new(file, tables.physics, tables.gas, tables.flow, tables.reference)?;
+        let entry = |(table, number)| BoundaryEntry::new(file, number, table, flow.model);
         let boundaries = tables.boundary.into_iter().zip(1..).map(entry).collect::<Result<_>>()?;
-        let (marching, stopping) = tables.solver.checked(&file)?;
-        controls::check_expectations(&file, &tables.expect)?;
+        let (marching, stopping) = tables.solver.checked(file)?;
+        controls::check_expectations(file, &tables.expect)?;
         Ok(Self {
             title: tables.title.unwrap_or_else(|| path.display().to_string()),
-            scheme: tables.scheme.checked(&file, flow.model)?,
+            scheme: tables.scheme.checked(file, flow.model)?,
             marching,
             stopping,
-            pieces: tables.parallel.checked(&file)?,
-            output: tables.output.checked(&file)?,
+            pieces: tables.parallel.checked(file)?,
+            output: tables.output.checked(file)?,
             expect: tables.expect,
-            mesh: mesh.checked(&file)?,
+            mesh: mesh.checked(file)?,
             flow,
             boundaries,
             path,
