@@ -11,7 +11,6 @@ use super::flow::or;
 use super::placing::{Placed, Placing};
 use crate::boundary::{Boundary, Condition};
 use crate::error::{Error, Result};
-use crate::formats;
 use crate::formats::toml_file::{Positive, TomlFile};
 use crate::mesh::grid::{Block, Grid, Region};
 use crate::mesh::joins::{LOOSEST_TOLERANCE, Pairs};
@@ -20,6 +19,7 @@ use crate::mesh::topology::{Placement, Plane, Topology};
 use crate::mesh::{coarsen, plane, quality, snap};
 use crate::problem::Physics;
 use crate::vector::{Vector, scale, sub};
+use crate::{formats, meshgen};
 
 /// The share of the local spacing by which joined points may differ, unless the case says otherwise.
 const JOIN_TOLERANCE: f64 = 0.005;
@@ -69,7 +69,8 @@ impl Case {
 
     pub fn load_grid(&self) -> Result<Loaded> {
         let path = self.grid_path();
-        let mut grid = formats::read_grid(&path)?;
+        let is_recipe = path.extension().is_some_and(|end| end.eq_ignore_ascii_case("toml"));
+        let mut grid = if is_recipe { meshgen::build(&path)? } else { formats::read_grid(&path)? };
         if let Some(map) = self.map_path() {
             formats::neutral_map::apply(&map, &mut grid)?;
         }

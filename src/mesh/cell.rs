@@ -13,6 +13,8 @@ pub struct Cell {
     origin: Vector,
     /// Relative to `origin`. Bit `axis` of a corner's number is set at the high end of that axis.
     corners: [Vector; 8],
+    /// At the centre, the position's derivative along the axes whose bits are set.
+    derivatives: [Vector; 8],
 }
 
 /// A cell's face, with the size of the cell behind it.
@@ -30,33 +32,39 @@ pub struct FaceShape {
 impl Cell {
     pub fn new(block: &Block, index: [usize; 3], span: Vector) -> Self {
         let origin = block.point(index);
-        let mut corners: [Vector; 8] = from_fn(|corner| {
-            let point =
-                from_fn(|axis| (index[axis] + (corner >> axis & 1)).min(block.size[axis] - 1));
-            sub(block.point(point), origin)
-        });
+        let [i, j, k] = from_fn(|axis| [index[axis], (index[axis] + 1).min(block.size[axis] - 1)]);
+        let mut corners: [Vector; 8] =
+            from_fn(|n| sub(block.point([i[n & 1], j[n >> 1 & 1], k[n >> 2]]), origin));
         if let Some(flat) = block.size.iter().position(|&points| points == 1) {
-            let half_depth = scale(span, 0.5 * corners.map(norm).into_iter().fold(0.0, f64::max));
-            for (number, corner) in corners.iter_mut().enumerate() {
-                *corner = add(*corner, scale(half_depth, sign(number, flat)));
+            let half_depth = 0.5 * corners.map(norm).into_iter().fold(0.0, f64::max);
+            for (low, high) in edges_along(flat) {
+                corners[low] = sub(corners[low], scale(span, half_depth));
+                corners[high] = add(corners[high], scale(span, half_depth));
             }
         }
-        Self { origin, corners }
+        let mut derivatives = corners;
+        for axis in 0..3 {
+            for (low, high) in edges_along(axis) {
+                let (a, b) = (derivatives[low], derivatives[high]);
+                (derivatives[low], derivatives[high]) = (scale(add(a, b), 0.5), sub(b, a));
+            }
+        }
+        Self { origin, corners, derivatives }
     }
 
     pub fn center(&self) -> Vector {
-        add(self.origin, self.derivative(&[]))
+        add(self.origin, self.derivatives[0])
     }
 
     /// The mean of the four edges along each axis.
     pub fn edges(&self) -> [Vector; 3] {
-        from_fn(|axis| self.derivative(&[axis]))
+        from_fn(|axis| self.derivatives[1 << axis])
     }
 
     /// Exact for the trilinear cell, and negative if that is left-handed.
     pub fn volume(&self) -> f64 {
         let [i, j, k] = self.edges();
-        let [ij, ik, jk] = [[0, 1], [0, 2], [1, 2]].map(|axes| self.derivative(&axes));
+        let [ij, ik, jk] = [0b011, 0b101, 0b110].map(|axes| self.derivatives[axes]);
         triple([i, j, k]) + (triple([i, ij, ik]) + triple([ij, j, jk]) + triple([ik, jk, k])) / 12.0
     }
 
@@ -65,11 +73,11 @@ impl Cell {
     pub fn is_folded(&self, handedness: f64) -> bool {
         let inverted = |corner| handedness * triple(from_fn(|axis| self.edge(corner, axis))) < 0.0;
         let reversed = |(axis, mean): (usize, Vector)| {
-            (0..8).filter(|corner| corner >> axis & 1 == 0).any(|corner| {
+            edges_along(axis).into_iter().any(|(low, high)| {
                 // The margin spares a collapsed edge, whose direction is round-off.
-                dot(self.edge(corner, axis), mean) < -1e-3 * dot(mean, mean)
-                    && inverted(corner)
-                    && inverted(corner | 1 << axis)
+                dot(self.edge(low, axis), mean) < -1e-3 * dot(mean, mean)
+                    && inverted(low)
+                    && inverted(high)
             })
         };
         handedness * self.volume() <= 0.0 || self.edges().into_iter().enumerate().any(reversed)
@@ -79,7 +87,8 @@ impl Cell {
         let half = 0.5 * side.outward() as f64;
         let mut edges = self.edges();
         for axis in (0..3).filter(|&axis| axis != side.axis) {
-            edges[axis] = add(edges[axis], scale(self.derivative(&[axis, side.axis]), half));
+            edges[axis] =
+                add(edges[axis], scale(self.derivatives[1 << axis | 1 << side.axis], half));
         }
         let areas: [Vector; 3] =
             from_fn(|axis| cross(edges[(axis + 1) % 3], edges[(axis + 2) % 3]));
@@ -102,22 +111,12 @@ impl Cell {
     fn edge(&self, corner: usize, axis: usize) -> Vector {
         sub(self.corners[corner | 1 << axis], self.corners[corner & !(1 << axis)])
     }
-
-    /// The position's mixed derivative along `axes`, at the centre.
-    #[inline]
-    fn derivative(&self, axes: &[usize]) -> Vector {
-        let sum = (0..8).fold([0.0; 3], |sum, corner| {
-            add(
-                sum,
-                scale(self.corners[corner], axes.iter().map(|&axis| sign(corner, axis)).product()),
-            )
-        });
-        scale(sum, f64::from(1 << axes.len()) / 8.0)
-    }
 }
 
-fn sign(corner: usize, axis: usize) -> f64 {
-    if corner >> axis & 1 == 1 { 1.0 } else { -1.0 }
+/// The corners at the two ends of each edge along an axis.
+#[inline]
+fn edges_along(axis: usize) -> [(usize, usize); 4] {
+    [[0, 2, 4, 6], [0, 1, 4, 5], [0, 1, 2, 3]][axis].map(|low| (low, low | 1 << axis))
 }
 
 fn triple([a, b, c]: [Vector; 3]) -> f64 {
