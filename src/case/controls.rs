@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::formats::toml_file::{Positive, TomlFile, unknown_key};
 use crate::problem::{Flux, Marching, Method, Model, Reconstruction, Scheme};
 
-/// The numbers of the summary that [expect] can name. A dotted key reaches into its tables.
+/// The numbers of the summary that [expect] can name.
 const SUMMARY_KEYS: [&str; 6] = ["cl", "cd", "cm", "iterations", "residual_drop", "cells"];
 
 #[derive(Default, Deserialize)]
@@ -138,7 +138,7 @@ pub struct Expectation {
 }
 
 pub fn check_expectations(file: &TomlFile, expect: &BTreeMap<String, Expectation>) -> Result<()> {
-    match expect.keys().find(|key| !key.contains('.') && !SUMMARY_KEYS.contains(&key.as_str())) {
+    match expect.keys().find(|key| !SUMMARY_KEYS.contains(&key.as_str())) {
         Some(key) => Err(file.refuse(
             &format!("expect.{key}"),
             unknown_key(&format!("expect.{key}"), &SUMMARY_KEYS),

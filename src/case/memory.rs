@@ -33,3 +33,21 @@ pub fn size_text(bytes: u64) -> String {
         format!("{:.1} GB", megabytes / 1e3)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_grid_that_cannot_fit_is_refused_with_both_sizes() {
+        let topology = Topology {
+            cells: vec![[100; 3]],
+            plane: None,
+            joins: Vec::new(),
+            boundaries: Vec::new(),
+        };
+        assert!(require(&topology, 1000, 500_000_000).is_ok());
+        let message = require(&topology, 1_000_000, 500_000_000).unwrap_err().to_string();
+        assert!(message.contains("3.0 GB") && message.contains("500 MB"), "{message}");
+    }
+}

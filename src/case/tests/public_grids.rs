@@ -112,6 +112,11 @@ fn the_samples_of_other_tools_have_the_joins_that_they_state() {
         ("plot3d/bluntfinxyz.bin", 0),
         ("plot3d/postxyz.bin", 2),
         ("plot3d/sduct.new.x.bin", 2),
+        ("cgns/5blocks.cgns.gz", 22),
+        ("cgns/717_wl_L2.cgns.gz", 16),
+        ("cgns/N4412_pc.cgns.gz", 2),
+        ("cgns/multi.cgns.gz", 16),
+        ("cgns/sqnz_s.hdf.cgns.gz", 40),
     ];
     for (sample, joins) in samples {
         let Some(loaded) =
