@@ -18,6 +18,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use self::boundary_table::{BoundaryEntry, BoundaryTable};
+pub use self::conditions::temperature;
 pub use self::controls::{Expectation, Output, Stopping};
 use self::controls::{ParallelTable, SchemeTable, SolverTable};
 use self::flow::{FlowSettings, FlowTable, GasTable, PhysicsTable, ReferenceTable};

@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 
 use super::CaseArguments;
 use crate::boundary::Condition;
-use crate::case::{Case, Loaded, memory};
+use crate::case::{Case, Loaded, memory, temperature};
 use crate::error::Result;
 use crate::formats::limits::available_memory;
 use crate::gas::State;
@@ -249,7 +249,7 @@ fn reynolds(Physics { gas, reference, metres_per_unit, .. }: &Physics) -> f64 {
 }
 
 fn state_text(physics: &Physics, state: &State) -> String {
-    let temperature = state.pressure / (physics.gas.gas_constant * state.density);
+    let temperature = temperature(&physics.gas, state);
     let mach = norm(state.velocity) / physics.gas.sound_speed(temperature);
     let [mach, pressure, temperature] =
         [mach, state.pressure, temperature].map(|value| value as f32);

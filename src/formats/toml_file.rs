@@ -64,7 +64,8 @@ impl TomlFile {
 
     /// `path` is only for messages.
     pub fn parse(path: &Path, text: &str) -> Result<Self> {
-        let mut text = text.to_owned();
+        // Text copied from a web page has no-break spaces.
+        let mut text = text.replace('\u{a0}', " ");
         loop {
             let error = match DeTable::parse(&text) {
                 Ok(table) => {
@@ -82,8 +83,13 @@ impl TomlFile {
                 let line = line_number(&text, offset);
                 let quoted: String =
                     text.lines().nth(line - 1).unwrap_or("").chars().take(100).collect();
+                let cure = if quoted.contains('\\') {
+                    ". Put text with a \\ in 'single quotes'"
+                } else {
+                    ""
+                };
                 return Err(Error::Input(format!(
-                    "{}, line {line}: not valid TOML: {}\n    {}",
+                    "{}, line {line}: not valid TOML: {}{cure}\n    {}",
                     path.display(),
                     error.message(),
                     quoted.trim().replace(char::is_control, " "),
@@ -359,7 +365,7 @@ mod tests {
 
     #[test]
     fn values_may_be_spelled_in_many_ways() {
-        let text = "count = 6.5e6\ncorner = [.5, 2]\ndry = TRUE\n\
+        let text = "count =\u{a0}6.5e6\ncorner = [.5, 2]\ndry = TRUE\n\
                     [[coat]]\nfinish = 'High_Gloss'\nthickness = 1.D-3";
         let coat = vec![Coat { finish: Finish::HighGloss, thickness: Some(Positive(1e-3)) }];
         let expected =
@@ -379,7 +385,7 @@ mod tests {
 
     #[test]
     fn errors_name_the_place_and_the_key() {
-        let cases: [(&str, &[&str], &str); 13] = [
+        let cases: [(&str, &[&str], &str); 14] = [
             ("\ncuont = 1", &[], "job.toml, line 2: unknown key `cuont`. Did you mean `count`?"),
             ("count = 1.5", &[], "line 1: `count` must be a whole number, not 1.5"),
             ("count = -1", &[], "`count` must not be negative"),
@@ -391,6 +397,7 @@ mod tests {
             ("[[coat]]\nthickness = 0", &[], "line 2: `coat.1.thickness` must be above 0"),
             ("[coat]\nfinish = 'matt'", &[], "write [[coat]]"),
             ("count = 1\ntitle = two words", &[], "line 2: not valid TOML"),
+            (r#"title = "C:\grids""#, &[], "in 'single quotes'"),
             ("", &["count=many"], "--set count=many: `count` must be a whole number"),
             ("coat = []", &["coat.3.finish=matt"], "one of the 0 entries"),
         ];

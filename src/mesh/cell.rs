@@ -83,29 +83,46 @@ impl Cell {
         handedness * self.volume() <= 0.0 || self.edges().into_iter().enumerate().any(reversed)
     }
 
+    pub fn face_center(&self, side: Side) -> Vector {
+        add(self.center(), scale(self.derivatives[1 << side.axis], 0.5 * side.outward() as f64))
+    }
+
     pub fn face(&self, side: Side) -> FaceShape {
-        let half = 0.5 * side.outward() as f64;
-        let mut edges = self.edges();
-        for axis in (0..3).filter(|&axis| axis != side.axis) {
-            edges[axis] =
-                add(edges[axis], scale(self.derivatives[1 << axis | 1 << side.axis], half));
-        }
+        let edges: [Vector; 3] = from_fn(|axis| self.edge_on(side, axis));
         let areas: [Vector; 3] =
             from_fn(|axis| cross(edges[(axis + 1) % 3], edges[(axis + 2) % 3]));
         let directions = areas.map(unit);
         let reach: [f64; 3] = from_fn(|axis| dot(edges[axis], directions[axis]));
         FaceShape {
-            center: add(self.center(), scale(edges[side.axis], half)),
+            center: self.face_center(side),
             directions,
             spacing: reach.map(f64::abs),
-            outward: scale(directions[side.axis], (half * reach[side.axis]).signum()),
+            outward: scale(
+                directions[side.axis],
+                side.outward() as f64 * reach[side.axis].signum(),
+            ),
             area: norm(areas[side.axis]),
         }
     }
 
     /// Whether the face is a line or a point, as on a polar axis.
     pub fn is_collapsed(&self, side: Side) -> bool {
-        self.face(side).area <= COLLAPSED * self.face(side.opposite()).area
+        let area = |side: Side| {
+            norm(cross(
+                self.edge_on(side, (side.axis + 1) % 3),
+                self.edge_on(side, (side.axis + 2) % 3),
+            ))
+        };
+        area(side) <= COLLAPSED * area(side.opposite())
+    }
+
+    /// The mean of the face's two edges along `axis`, or of the four that leave it.
+    fn edge_on(&self, side: Side, axis: usize) -> Vector {
+        let toward_face = if axis == side.axis { 0.0 } else { 0.5 * side.outward() as f64 };
+        add(
+            self.derivatives[1 << axis],
+            scale(self.derivatives[1 << axis | 1 << side.axis], toward_face),
+        )
     }
 
     fn edge(&self, corner: usize, axis: usize) -> Vector {

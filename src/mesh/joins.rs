@@ -46,7 +46,7 @@ impl<'a> Pairs<'a> {
             let cell = skin.cell(&face);
             collapsed.push(cell.is_collapsed(face.side));
             if !collapsed[number] {
-                centers.push(GeomWithData::new(cell.face(face.side).center, number));
+                centers.push(GeomWithData::new(cell.face_center(face.side), number));
             }
         }
         let (centers, links) = (RTree::bulk_load(centers), vec![None; collapsed.len()]);

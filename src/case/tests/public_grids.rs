@@ -127,3 +127,17 @@ fn the_samples_of_other_tools_have_the_joins_that_they_state() {
         assert_eq!(loaded.topology.joins.len(), joins, "{sample}");
     }
 }
+
+#[test]
+fn real_trailing_edges_and_wing_tips_are_no_near_misses() {
+    for sample in ["717_wl_L2", "multi", "N4412_pc"] {
+        let Some(path) = shared_data(&format!("reader_samples/cgns/{sample}.cgns.gz")) else {
+            return;
+        };
+        let without_patches = crate::formats::read_grid(&path).unwrap().blocks;
+        assert_eq!(
+            load(without_patches, &["{ type = 'wall', rest = true }"]).unwrap().warnings,
+            [""; 0]
+        );
+    }
+}
