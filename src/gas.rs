@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::lanes::{Reader, Real, Writer, each};
 use crate::vector::Vector;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -37,11 +38,12 @@ impl Gas {
         (self.gamma * self.gas_constant * temperature).sqrt()
     }
 
-    pub fn viscosity(&self, temperature: f64) -> f64 {
+    #[inline(always)]
+    pub fn viscosity<V: Real>(&self, temperature: V) -> V {
         match self.viscosity {
-            Viscosity::Constant(value) => value,
+            Viscosity::Constant(value) => V::splat(value),
             Viscosity::Sutherland { coefficient, temperature: offset } => {
-                coefficient * temperature * temperature.sqrt() / (temperature + offset)
+                temperature * temperature.sqrt() * coefficient / (temperature + offset)
             }
         }
     }
@@ -53,6 +55,112 @@ pub struct State {
     pub density: f64,
     pub velocity: Vector,
     pub pressure: f64,
-    /// The Spalart-Allmaras variable, over the reference state's kinematic viscosity.
+    /// The Spalart-Allmaras variable, over the free stream's kinematic viscosity.
     pub nu_tilde: f64,
+}
+
+/// Where a state's variables are in a field, in `D` dimensions. The unknowns come first.
+///
+/// Each unknown has the index of the equation that is its pivot in a Jacobian block: pressure goes
+/// with mass, since density hardly moves the mass flux where the flow is slow.
+pub mod variable {
+    pub const PRESSURE: usize = 0;
+    pub const DENSITY: usize = 1;
+    pub const VELOCITY: usize = 2;
+
+    pub const fn nu_tilde(dimension: usize) -> usize {
+        VELOCITY + dimension
+    }
+
+    /// Pressure over density, except in the ghosts of a wall with a given temperature.
+    pub const fn temperature(dimension: usize) -> usize {
+        nu_tilde(dimension) + 1
+    }
+
+    /// 1 where the reconstruction has its full order, 0 where it has fallen back to first order.
+    pub const fn sharpness(dimension: usize) -> usize {
+        temperature(dimension) + 1
+    }
+
+    pub const fn count(dimension: usize) -> usize {
+        sharpness(dimension) + 1
+    }
+}
+
+/// Where each conservation law is in a flux or a residual. Turbulence follows momentum.
+pub mod equation {
+    pub const MASS: usize = 0;
+    pub const ENERGY: usize = 1;
+    pub const MOMENTUM: usize = 2;
+
+    pub const fn turbulence(dimension: usize) -> usize {
+        MOMENTUM + dimension
+    }
+
+    /// With turbulence.
+    pub const fn count(dimension: usize) -> usize {
+        turbulence(dimension) + 1
+    }
+}
+
+/// The unknowns of several cells, on lanes.
+#[derive(Clone, Copy, Debug)]
+pub struct Primitive<V, const D: usize> {
+    pub pressure: V,
+    pub density: V,
+    pub velocity: [V; D],
+    pub nu_tilde: V,
+}
+
+/// Conserved quantities, or their fluxes, on lanes.
+#[derive(Clone, Copy, Debug)]
+pub struct Conserved<V, const D: usize> {
+    pub mass: V,
+    pub energy: V,
+    pub momentum: [V; D],
+    pub turbulence: V,
+}
+
+impl<V: Real, const D: usize> Primitive<V, D> {
+    #[inline(always)]
+    pub fn load(row: &Reader, i: usize) -> Self {
+        Self {
+            pressure: row.get(variable::PRESSURE, i),
+            density: row.get(variable::DENSITY, i),
+            velocity: row.vector(variable::VELOCITY, i),
+            nu_tilde: row.get(variable::nu_tilde(D), i),
+        }
+    }
+
+    #[inline(always)]
+    pub fn conserved(&self, gamma: f64) -> Conserved<V, D> {
+        let momentum = each!(c in D => self.density * self.velocity[c]);
+        let kinetic = V::dot(momentum, self.velocity) * 0.5;
+        Conserved {
+            mass: self.density,
+            energy: self.pressure.fma(V::splat(1.0 / (gamma - 1.0)), kinetic),
+            momentum,
+            turbulence: self.density * self.nu_tilde,
+        }
+    }
+}
+
+impl<V: Real, const D: usize> Conserved<V, D> {
+    /// The quantity of an [`equation`].
+    #[inline(always)]
+    pub fn get(&self, index: usize) -> V {
+        match index {
+            equation::MASS => self.mass,
+            equation::ENERGY => self.energy,
+            _ if index == equation::turbulence(D) => self.turbulence,
+            _ => self.momentum[index - equation::MOMENTUM],
+        }
+    }
+
+    #[inline(always)]
+    pub fn store(&self, row: &mut Writer, i: usize, factor: V) {
+        for index in 0..equation::count(D) {
+            row.set(index, i, self.get(index) * factor);
+        }
+    }
 }

@@ -3,7 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use crate::boundary::Boundary;
+pub use crate::flux::Flux;
 use crate::gas::{Gas, State};
+pub use crate::reconstruct::Reconstruction;
 use crate::vector::Vector;
 
 /// Everything that decides the converged flow on a given grid, but the scheme.
@@ -60,25 +62,6 @@ impl Default for Scheme {
             epsilon: 1e-2,
         }
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Reconstruction {
-    FirstOrder,
-    Weno5,
-}
-
-impl Reconstruction {
-    pub const NAMES: &[(&str, Self)] = &[("first-order", Self::FirstOrder), ("weno5", Self::Weno5)];
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Flux {
-    Lde,
-}
-
-impl Flux {
-    pub const NAMES: &[(&str, Self)] = &[("lde", Self::Lde)];
 }
 
 /// How the steady state is reached.

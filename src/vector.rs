@@ -57,3 +57,9 @@ pub fn transpose(matrix: &Matrix) -> Matrix {
 pub fn mean(points: &[Vector]) -> Vector {
     scale(points.iter().copied().fold([0.0; 3], add), 1.0 / points.len() as f64)
 }
+
+/// `a`, mirrored in the plane whose unit normal is `normal`.
+#[inline]
+pub fn reflect(a: Vector, normal: Vector) -> Vector {
+    sub(a, scale(normal, 2.0 * dot(a, normal)))
+}

@@ -1,4 +1,7 @@
-//! Boundary conditions.
+//! Boundary conditions, which act through ghost cells.
+
+pub mod ghosts;
+mod open;
 
 use serde::{Deserialize, Serialize};
 

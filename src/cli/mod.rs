@@ -2,6 +2,7 @@
 
 mod check;
 mod new;
+mod run;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -21,6 +22,8 @@ struct CommandLine {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Solve a case, alone or under mpirun or srun
+    Run(run::Arguments),
     /// Copy a shipped case, or list them
     New(new::Arguments),
     /// Read a case and its grid, and report on them without solving
@@ -46,6 +49,7 @@ impl CaseArguments {
 impl Command {
     fn run(self) -> Result<ExitCode> {
         match self {
+            Self::Run(arguments) => run::run(&arguments)?,
             Self::New(arguments) => new::run(&arguments)?,
             Self::Check(arguments) => check::run(&arguments)?,
         }

@@ -2,9 +2,13 @@
 
 pub mod cell;
 pub mod coarsen;
+pub mod distance;
 pub mod grid;
 pub mod joins;
+pub mod levels;
+pub mod metrics;
 pub mod near_miss;
+pub mod partition;
 pub mod plane;
 pub mod quality;
 pub mod skin;

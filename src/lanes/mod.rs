@@ -1,0 +1,149 @@
+//! SIMD lanes, chosen at run time.
+//!
+//! A kernel is written once over [`Real`] or [`Column`], marked `#[inline(always)]` all the way
+//! down, and entered through [`on_lanes!`] or [`on_columns!`]. It must hold no closure: one that
+//! is not inlined is compiled without the instruction set. Build arrays with [`each!`] instead.
+#![allow(unsafe_code)]
+
+pub mod column;
+pub mod real;
+mod strip;
+
+pub use column::{Column, Node};
+pub use real::Real;
+pub use strip::{Reader, Strip, StripMut, Writer};
+
+use crate::error::{Error, Result};
+
+/// The lanes of the widest [`Real`]. Rows are padded to a multiple of it.
+pub const WIDEST: usize = 8;
+
+/// An instruction set, with the proof that this processor has it.
+#[derive(Clone, Copy, Debug)]
+pub enum Simd {
+    Plain,
+    #[cfg(target_arch = "x86_64")]
+    Avx2(pulp::x86::V3),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(pulp::x86::V4),
+    #[cfg(target_arch = "aarch64")]
+    Neon(pulp::aarch64::Neon),
+}
+
+impl Simd {
+    /// What this processor can run, narrowest first.
+    pub fn available() -> Vec<Self> {
+        let mut levels = vec![Self::Plain];
+        #[cfg(target_arch = "x86_64")]
+        {
+            levels.extend(pulp::x86::V3::try_new().map(Self::Avx2));
+            levels.extend(pulp::x86::V4::try_new().map(Self::Avx512));
+        }
+        #[cfg(target_arch = "aarch64")]
+        levels.extend(pulp::aarch64::Neon::try_new().map(Self::Neon));
+        levels
+    }
+
+    /// The level that `FULMAR_SIMD` names, or else the widest.
+    pub fn detect() -> Result<Self> {
+        let levels = Self::available();
+        let Ok(wanted) = std::env::var("FULMAR_SIMD") else {
+            return Ok(levels[levels.len() - 1]);
+        };
+        let found = levels.iter().find(|level| level.name().eq_ignore_ascii_case(wanted.trim()));
+        found.copied().ok_or_else(|| {
+            let names: Vec<_> = levels.iter().map(|level| level.name()).collect();
+            Error::Input(format!(
+                "FULMAR_SIMD is `{wanted}`, but this processor offers {}. Choose one, or unset it.",
+                names.join(", ")
+            ))
+        })
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Plain => "plain",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(_) => "avx2",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(_) => "avx512",
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon(_) => "neon",
+        }
+    }
+}
+
+/// Evaluates `$body` with the instruction set of `$proof` enabled and `$name` standing for `$lanes`.
+#[allow(unused_macros, reason = "some processors have only the plain level")]
+macro_rules! enabled {
+    ($proof:expr, $name:ident = $lanes:ty, $body:expr) => {
+        $proof.vectorize(
+            #[inline(always)]
+            || {
+                type $name = $lanes;
+                $body
+            },
+        )
+    };
+}
+
+/// `on_lanes!(simd, V => kernel::<V>(..))` runs a kernel with `V` as the [`Real`] of `simd`.
+macro_rules! on_lanes {
+    ($simd:expr, $name:ident => $body:expr) => {{
+        use $crate::lanes::{Simd, enabled, real::Pack};
+        match $simd {
+            Simd::Plain => {
+                type $name = f64;
+                $body
+            }
+            #[cfg(target_arch = "x86_64")]
+            Simd::Avx2(proof) => enabled!(proof, $name = Pack<pulp::x86::V3>, $body),
+            #[cfg(target_arch = "x86_64")]
+            Simd::Avx512(proof) => enabled!(proof, $name = Pack<pulp::x86::V4>, $body),
+            #[cfg(target_arch = "aarch64")]
+            Simd::Neon(proof) => enabled!(proof, $name = Pack<pulp::aarch64::Neon>, $body),
+        }
+    }};
+}
+
+/// `on_columns!(simd, C => kernel::<C>(..))` runs a kernel with `C` as the [`Column`] of `simd`.
+macro_rules! on_columns {
+    ($simd:expr, $name:ident => $body:expr) => {{
+        use $crate::lanes::{Simd, column::Registers, enabled};
+        match $simd {
+            Simd::Plain => {
+                type $name = Registers<pulp::Scalar, 8>;
+                $body
+            }
+            #[cfg(target_arch = "x86_64")]
+            Simd::Avx2(proof) => enabled!(proof, $name = Registers<pulp::x86::V3, 1>, $body),
+            // A column fills half of an AVX-512 register, so the narrower ones serve.
+            #[cfg(target_arch = "x86_64")]
+            Simd::Avx512(proof) => enabled!(*proof, $name = Registers<pulp::x86::V3, 1>, $body),
+            #[cfg(target_arch = "aarch64")]
+            Simd::Neon(proof) => enabled!(proof, $name = Registers<pulp::aarch64::Neon, 2>, $body),
+        }
+    }};
+}
+
+/// `each!(c in D => a[c] + b[c])` is `array::from_fn` without the closure.
+macro_rules! each {
+    ($index:ident in $count:expr => $value:expr) => {{
+        let mut array = [bytemuck::Zeroable::zeroed(); $count];
+        for $index in 0..$count {
+            array[$index] = $value;
+        }
+        array
+    }};
+}
+
+pub(crate) use {each, enabled, on_columns, on_lanes};
+
+/// The token that stands for an instruction set.
+#[inline(always)]
+fn token<S: pulp::Simd>() -> S {
+    const { assert!(size_of::<S>() == 0) };
+    // SAFETY: the token has no bytes, and only `on_lanes!` and `on_columns!` name the lane types
+    // that come here, each in the arm that holds the proof for `S`.
+    unsafe { std::mem::zeroed() }
+}

@@ -1,0 +1,140 @@
+//! Rows of variables as kernels see them, with bounds checked once a row and not once a load.
+
+use std::marker::PhantomData;
+use std::ops::RangeInclusive;
+
+use super::{Real, WIDEST, each};
+
+/// A row of cells or faces in a larger array.
+#[derive(Clone, Copy)]
+pub struct Strip<'a> {
+    pub data: &'a [f64],
+    /// Where the first variable of the first cell is.
+    pub origin: usize,
+    /// From one variable to the next.
+    pub pitch: usize,
+    /// From a cell to its neighbour in the stencil.
+    pub step: usize,
+}
+
+pub struct StripMut<'a> {
+    pub data: &'a mut [f64],
+    pub origin: usize,
+    pub pitch: usize,
+}
+
+impl<'a> Strip<'a> {
+    /// The same row, starting at another variable.
+    #[inline(always)]
+    pub fn skip(self, variables: usize) -> Self {
+        Self { origin: self.origin + variables * self.pitch, ..self }
+    }
+
+    #[inline(always)]
+    pub fn reader(self, variables: usize, length: usize) -> Reader<'a> {
+        self.stencil(variables, length, 0..=0)
+    }
+
+    /// A reader that also sees the neighbours in `reach`. Give constants where possible: the
+    /// checks on each load then fold away.
+    #[inline(always)]
+    pub fn stencil(
+        self,
+        variables: usize,
+        length: usize,
+        reach: RangeInclusive<isize>,
+    ) -> Reader<'a> {
+        let (before, after) = (*reach.start(), *reach.end());
+        let padded = length.next_multiple_of(WIDEST);
+        let end =
+            self.origin + after.max(0) as usize * self.step + (variables - 1) * self.pitch + padded;
+        assert!(self.origin >= (-before).max(0) as usize * self.step && end <= self.data.len());
+        let origin = self.data.as_ptr().wrapping_add(self.origin);
+        let Self { pitch, step, .. } = self;
+        Reader { origin, pitch, step, variables, padded, before, after, data: PhantomData }
+    }
+}
+
+impl<'a> StripMut<'a> {
+    #[inline(always)]
+    pub fn writer(self, variables: usize, length: usize) -> Writer<'a> {
+        let padded = length.next_multiple_of(WIDEST);
+        let data = &mut self.data[self.origin..][..(variables - 1) * self.pitch + padded];
+        Writer {
+            origin: data.as_mut_ptr(),
+            pitch: self.pitch,
+            variables,
+            padded,
+            data: PhantomData,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Reader<'a> {
+    origin: *const f64,
+    pitch: usize,
+    step: usize,
+    variables: usize,
+    padded: usize,
+    before: isize,
+    after: isize,
+    data: PhantomData<&'a [f64]>,
+}
+
+impl Reader<'_> {
+    #[inline(always)]
+    pub fn get<V: Real>(&self, variable: usize, i: usize) -> V {
+        self.beside(0, variable, i)
+    }
+
+    /// `variable` in the cells that lie `offset` along the stencil from those at `i`.
+    #[inline(always)]
+    pub fn beside<V: Real>(&self, offset: isize, variable: usize, i: usize) -> V {
+        assert!(variable < self.variables && self.before <= offset && offset <= self.after);
+        assert!(i < self.padded && i.is_multiple_of(V::LANES));
+        let distance = offset * self.step as isize + (variable * self.pitch + i) as isize;
+        // SAFETY: `Strip::stencil` checked the extremes that the assertions allow, and `padded` is
+        // a multiple of the lanes.
+        unsafe { self.origin.offset(distance).cast::<V>().read_unaligned() }
+    }
+
+    /// `D` variables in a row, from `first`.
+    #[inline(always)]
+    pub fn vector<V: Real, const D: usize>(&self, first: usize, i: usize) -> [V; D] {
+        each!(c in D => self.get(first + c, i))
+    }
+}
+
+pub struct Writer<'a> {
+    origin: *mut f64,
+    pitch: usize,
+    variables: usize,
+    padded: usize,
+    data: PhantomData<&'a mut [f64]>,
+}
+
+impl Writer<'_> {
+    #[inline(always)]
+    fn place<V: Real>(&self, variable: usize, i: usize) -> *mut V {
+        assert!(variable < self.variables && i < self.padded && i.is_multiple_of(V::LANES));
+        self.origin.wrapping_add(variable * self.pitch + i).cast()
+    }
+
+    #[inline(always)]
+    pub fn get<V: Real>(&self, variable: usize, i: usize) -> V {
+        // SAFETY: `StripMut::writer` borrowed everything that `place` can return.
+        unsafe { self.place::<V>(variable, i).read_unaligned() }
+    }
+
+    #[inline(always)]
+    pub fn set<V: Real>(&mut self, variable: usize, i: usize, value: V) {
+        // SAFETY: as in `get`, and the borrow is exclusive.
+        unsafe { self.place::<V>(variable, i).write_unaligned(value) }
+    }
+
+    #[inline(always)]
+    pub fn add<V: Real>(&mut self, variable: usize, i: usize, value: V) {
+        self.set(variable, i, self.get::<V>(variable, i) + value);
+    }
+}

@@ -1,0 +1,176 @@
+//! Forces, moments and the values on the walls, in SI and the grid's axes.
+
+use serde::{Deserialize, Serialize};
+
+use super::Steady;
+use super::level::Level;
+use crate::mesh::distance::face_corners;
+use crate::problem::Physics;
+use crate::units::Units;
+use crate::vector::{Vector, add, cross, dot, mean, norm, scale, sub};
+
+/// A boundary face. Lengths are in grid units, and the area is per unit span in 2D.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct SurfaceFace {
+    pub boundary: usize,
+    pub block: usize,
+    /// The cell next to the face, in the block's indices from 0.
+    pub cell: [usize; 3],
+    pub corners: [Vector; 4],
+    pub area: f64,
+    /// Into the flow.
+    pub normal: Vector,
+    pub cp: f64,
+    /// The viscous stress on the boundary, over the dynamic pressure.
+    pub friction: Vector,
+    /// Into the boundary, in W/m².
+    pub heat_flux: f64,
+    /// Out of the flow, in kg/(m² s).
+    pub mass_flux: f64,
+    /// Of the cell's centre.
+    pub y_plus: f64,
+}
+
+impl SurfaceFace {
+    pub fn centre(&self) -> Vector {
+        mean(&self.corners)
+    }
+}
+
+/// The loads on a boundary, or on several.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Loads {
+    pub cl: f64,
+    pub cd: f64,
+    pub cm: f64,
+    pub cd_pressure: f64,
+    pub cd_friction: f64,
+    /// Coefficients along and about the grid's axes.
+    pub force: Vector,
+    pub moment: Vector,
+    /// Out of the flow, in kg/s; per metre of span in 2D.
+    pub mass_flow: f64,
+}
+
+/// The sums that [`Loads`] are made from: pressure force, friction force, moment, mass flow.
+const SUMS: usize = 10;
+
+impl Steady {
+    /// The loads on all walls together.
+    pub fn wall_loads(&mut self) -> Loads {
+        let physics = &self.setup.physics;
+        let level = self.levels.last_mut().expect("the user's grid");
+        level.loads(physics, 1, |boundary| {
+            physics.boundaries[boundary].condition.is_wall().then_some(0)
+        })[0]
+    }
+
+    /// The loads on each of the case's boundaries.
+    pub fn boundary_loads(&mut self) -> Vec<Loads> {
+        let physics = &self.setup.physics;
+        self.levels.last_mut().expect("the user's grid").loads(
+            physics,
+            physics.boundaries.len(),
+            Some,
+        )
+    }
+
+    /// This rank's wall faces. Not collective.
+    pub fn wall_faces(&mut self) -> Vec<SurfaceFace> {
+        let level = self.levels.last_mut().expect("the user's grid");
+        let borders = level.residual.domain.borders.iter().enumerate();
+        let walls: Vec<_> = borders
+            .filter(|(_, border)| border.condition.is_wall())
+            .map(|(number, _)| number)
+            .collect();
+        walls.into_iter().flat_map(|number| level.surface(&self.setup.physics, number)).collect()
+    }
+}
+
+impl Level {
+    /// `group` says which of `count` results a boundary belongs to, if any.
+    fn loads(
+        &mut self,
+        physics: &Physics,
+        count: usize,
+        group: impl Fn(usize) -> Option<usize>,
+    ) -> Vec<Loads> {
+        let reference = &physics.reference;
+        let mut by_tile = vec![vec![0.0; count * SUMS]; self.now.flow.len()];
+        for number in 0..self.residual.domain.borders.len() {
+            let border = &self.residual.domain.borders[number];
+            let Some(group) = group(border.boundary) else { continue };
+            let sums = &mut by_tile[border.tile][group * SUMS..][..SUMS];
+            for face in self.surface(physics, number) {
+                let (push, rub) = (scale(face.normal, -face.cp), face.friction);
+                let moment = cross(sub(face.centre(), reference.moment_center), add(push, rub));
+                let terms = [push, rub, moment].into_iter().flatten().chain([face.mass_flux]);
+                sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term * face.area);
+            }
+        }
+        let domain = &self.residual.domain;
+        let sums = domain.sum_over_tiles(count * SUMS, |tile, sums| {
+            sums.iter_mut().zip(&by_tile[tile]).for_each(|(sum, part)| *sum += part)
+        });
+        let loads = |sums: &[f64]| {
+            let [push, rub, moment] =
+                [0, 3, 6].map(|first| std::array::from_fn(|c| sums[first + c] / reference.area));
+            let (force, moment) = (add(push, rub), scale(moment, 1.0 / reference.length));
+            Loads {
+                cl: dot(force, reference.lift_direction),
+                cd: dot(force, reference.drag_direction),
+                cm: dot(moment, reference.pitch_axis),
+                cd_pressure: dot(push, reference.drag_direction),
+                cd_friction: dot(rub, reference.drag_direction),
+                force,
+                moment,
+                mass_flow: sums[9] * physics.metres_per_unit.powi(domain.dimension() as i32 - 1),
+            }
+        };
+        sums.chunks(SUMS).map(loads).collect()
+    }
+
+    fn surface(&mut self, physics: &Physics, number: usize) -> Vec<SurfaceFace> {
+        let faces = self.residual.boundary_faces(&self.now.flow, number);
+        let (domain, units, reference) =
+            (&self.residual.domain, Units::of(physics), &physics.reference);
+        let border = &domain.borders[number];
+        let (tile, points) = (&domain.tiles()[border.tile], &domain.points[border.tile]);
+        let dynamic = 0.5 * reference.density * reference.velocity.powi(2) / units.pressure;
+        let side = tile.to_block.side(border.region.side);
+        let faces = faces.into_iter().map(|face| {
+            let cell = tile.block_index(crate::field::signed(face.cell));
+            let mut first: [usize; 3] =
+                std::array::from_fn(|axis| cell[axis] - tile.cells.start[axis]);
+            first[side.axis] += usize::from(side.high);
+            let shear = norm(sub(
+                face.viscous_momentum,
+                scale(face.normal, dot(face.viscous_momentum, face.normal)),
+            ));
+            let transport = self.residual.kernels.transport;
+            // On a wall nothing is convected. Elsewhere this counts the momentum that leaves, too.
+            let pressure = dot(face.inviscid_momentum, face.normal);
+            SurfaceFace {
+                boundary: border.boundary,
+                block: tile.block,
+                cell,
+                corners: face_corners(points, first, side.axis, |axis| points.size[axis] > 1),
+                area: face.area,
+                normal: domain.partition.to_grid(scale(face.normal, -1.0)),
+                cp: if face.area > 0.0 {
+                    (pressure - reference.pressure / units.pressure) / dynamic
+                } else {
+                    0.0
+                },
+                friction: domain.partition.to_grid(scale(face.viscous_momentum, 1.0 / dynamic)),
+                heat_flux: face.heat * units.pressure * units.velocity,
+                mass_flux: face.mass * units.density * units.velocity,
+                y_plus: transport.map_or(0.0, |transport| {
+                    face.height * (shear * face.density).sqrt()
+                        / transport.gas.viscosity(face.temperature)
+                }),
+            }
+        });
+        faces.collect()
+    }
+}

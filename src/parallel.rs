@@ -1,0 +1,218 @@
+//! Ranks. This is the one module that names MPI; a run without a launcher never starts it.
+//!
+//! Every method but `send` and `receive` is collective: all ranks must call it, in one order.
+
+use std::rc::Rc;
+
+use mpi::collective::SystemOperation;
+use mpi::datatype::PartitionMut;
+use mpi::environment::Universe;
+use mpi::topology::SimpleCommunicator;
+use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Equivalence, Root, Source};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::error::{Error, Result};
+
+/// What launchers tell a process: its rank, and how many were started.
+const LAUNCHERS: [(&str, Option<&str>); 4] = [
+    ("OMPI_COMM_WORLD_RANK", Some("OMPI_COMM_WORLD_SIZE")),
+    ("PMI_RANK", Some("PMI_SIZE")),
+    ("SLURM_STEP_ID", Some("SLURM_STEP_NUM_TASKS")),
+    ("PMIX_RANK", None),
+];
+
+/// The longest message, in bytes: MPI counts in 32 bits.
+const LONGEST_MESSAGE: usize = 1 << 30;
+
+/// The ranks of this job. MPI ends when the last clone is dropped.
+#[derive(Clone)]
+pub struct Ranks {
+    rank: usize,
+    count: usize,
+    mpi: Option<Rc<(SimpleCommunicator, Universe)>>,
+}
+
+/// Values on their way to or from another rank.
+pub struct Message<T> {
+    pub rank: usize,
+    pub values: Vec<T>,
+}
+
+impl Ranks {
+    pub fn alone() -> Self {
+        Self { rank: 0, count: 1, mpi: None }
+    }
+
+    /// Joins the other ranks, if a launcher started any.
+    pub fn join() -> Result<Self> {
+        let launcher = LAUNCHERS.iter().find(|(rank, _)| std::env::var_os(rank).is_some());
+        let Some((_, size)) = launcher else { return Ok(Self::alone()) };
+        let started = size.and_then(|name| std::env::var(name).ok()?.parse::<usize>().ok());
+        if started == Some(1) {
+            return Ok(Self::alone());
+        }
+        let universe =
+            mpi::initialize().ok_or_else(|| Error::System("MPI did not start".into()))?;
+        let world = universe.world();
+        let (rank, count) = (world.rank() as usize, world.size() as usize);
+        if let Some(started) = started.filter(|_| count == 1) {
+            let library = mpi::environment::library_version().unwrap_or_default();
+            return Err(Error::System(format!(
+                "the launcher started {started} separate copies of fulmar, not {started} ranks of \
+                 one job: it belongs to another MPI. Use the mpirun of {}, or `srun --mpi=pmix`, \
+                 or build fulmar again with the launcher's MPI.",
+                library.split([',', '\n', '\0']).next().unwrap_or("this build's MPI").trim()
+            )));
+        }
+        Ok(Self { rank, count, mpi: Some(Rc::new((world, universe))) })
+    }
+
+    pub fn rank(&self) -> usize {
+        self.rank
+    }
+
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// Whether this is the rank that reads, writes and speaks.
+    pub fn is_root(&self) -> bool {
+        self.rank == 0
+    }
+
+    fn world(&self) -> Option<&SimpleCommunicator> {
+        self.mpi.as_ref().map(|mpi| &mpi.0)
+    }
+
+    fn peer(&self, rank: usize) -> mpi::topology::Process<'_> {
+        self.world().expect("a lone rank has no peers").process_at_rank(rank as i32)
+    }
+
+    /// Ends every rank at once. For failures that the ranks cannot agree on, such as a panic.
+    pub fn abort(&self, code: u8) -> ! {
+        match self.world() {
+            Some(world) => world.abort(code.into()),
+            None => std::process::exit(code.into()),
+        }
+    }
+
+    /// Every rank's `values`, one after another. `counts` says how many each has.
+    pub fn concatenate<T: Equivalence + Copy + Default>(
+        &self,
+        values: &[T],
+        counts: &[usize],
+    ) -> Vec<T> {
+        let Some(world) = self.world() else { return values.to_vec() };
+        let counts: Vec<i32> = counts.iter().map(|&count| count as i32).collect();
+        let starts: Vec<i32> = counts
+            .iter()
+            .scan(0, |end, count| Some(std::mem::replace(end, *end + count)))
+            .collect();
+        let mut all = vec![T::default(); counts.iter().sum::<i32>() as usize];
+        world
+            .all_gather_varcount_into(values, &mut PartitionMut::new(&mut all[..], counts, starts));
+        all
+    }
+
+    /// Every rank's `value`, in rank order. For small values.
+    pub fn share<T: Serialize + DeserializeOwned>(&self, value: T) -> Vec<T> {
+        if self.count == 1 {
+            return vec![value];
+        }
+        let bytes = encode(&value);
+        let lengths = self.concatenate(&[bytes.len()], &vec![1; self.count]);
+        let all = self.concatenate(&bytes, &lengths);
+        let mut rest = &all[..];
+        lengths.iter().map(|&length| decode(rest.split_off(..length).expect("counted"))).collect()
+    }
+
+    pub fn max(&self, value: f64) -> f64 {
+        let mut largest = value;
+        if let Some(world) = self.world() {
+            world.all_reduce_into(&value, &mut largest, SystemOperation::max());
+        }
+        largest
+    }
+
+    /// Runs `task` on the root, and gives every rank its result.
+    pub fn on_root<T: Serialize + DeserializeOwned>(&self, task: impl FnOnce() -> T) -> T {
+        if self.count == 1 {
+            return task();
+        }
+        let value = self.is_root().then(task);
+        let mut bytes = value.as_ref().map_or(Vec::new(), encode);
+        let mut length = bytes.len();
+        self.peer(0).broadcast_into(&mut length);
+        bytes.resize(length, 0);
+        bytes.chunks_mut(LONGEST_MESSAGE).for_each(|chunk| self.peer(0).broadcast_into(chunk));
+        value.unwrap_or_else(|| decode(&bytes))
+    }
+
+    /// Turns a failure on any rank into the same failure on all.
+    pub fn agree<T>(&self, result: Result<T>) -> Result<T> {
+        let failures = self.share(result.as_ref().err().cloned());
+        failures.into_iter().flatten().next().map_or(result, Err)
+    }
+
+    /// Sends to another rank, which must `receive`.
+    pub fn send<T: Serialize>(&self, rank: usize, value: &T) {
+        let bytes = encode(value);
+        self.peer(rank).send(&bytes.len());
+        bytes.chunks(LONGEST_MESSAGE).for_each(|chunk| self.peer(rank).send(chunk));
+    }
+
+    pub fn receive<T: DeserializeOwned>(&self, rank: usize) -> T {
+        let mut bytes = vec![0u8; self.peer(rank).receive::<usize>().0];
+        for chunk in bytes.chunks_mut(LONGEST_MESSAGE) {
+            self.peer(rank).receive_into(chunk);
+        }
+        decode(&bytes)
+    }
+
+    /// Carries what `make` makes on rank `from` to rank `to`, which may be the same.
+    pub fn carry<T: Serialize + DeserializeOwned>(
+        &self,
+        from: usize,
+        to: usize,
+        make: impl FnOnce() -> T,
+    ) -> Option<T> {
+        match (self.rank == from, self.rank == to) {
+            (true, true) => return Some(make()),
+            (false, true) => return Some(self.receive(from)),
+            (true, false) => self.send(to, &make()),
+            (false, false) => {}
+        }
+        None
+    }
+
+    /// Sends `outgoing` and fills `incoming` without blocking, and runs `meanwhile` before waiting.
+    pub fn exchange<T: Equivalence>(
+        &self,
+        outgoing: &[Message<T>],
+        incoming: &mut [Message<T>],
+        meanwhile: impl FnOnce(),
+    ) {
+        if outgoing.is_empty() && incoming.is_empty() {
+            return meanwhile();
+        }
+        mpi::request::multiple_scope(outgoing.len() + incoming.len(), |scope, requests| {
+            for Message { rank, values } in incoming {
+                requests.add(self.peer(*rank).immediate_receive_into(scope, &mut values[..]));
+            }
+            for Message { rank, values } in outgoing {
+                requests.add(self.peer(*rank).immediate_send(scope, &values[..]));
+            }
+            meanwhile();
+            while requests.wait_any().is_some() {}
+        });
+    }
+}
+
+fn encode<T: Serialize>(value: &T) -> Vec<u8> {
+    postcard::to_stdvec(value).expect("plain data can be encoded")
+}
+
+fn decode<T: DeserializeOwned>(bytes: &[u8]) -> T {
+    postcard::from_bytes(bytes).expect("every rank runs the same program")
+}

@@ -1,0 +1,196 @@
+//! The residual: each cell's net outflow, less its sources. Every way of marching calls this one.
+
+pub mod domain;
+pub mod surface;
+pub mod sweep;
+
+use domain::Domain;
+use sweep::{Buffers, Kernels, Sweep};
+
+use crate::boundary::ghosts::Gradients;
+use crate::field::{Field, Index};
+use crate::gas::equation;
+use crate::gas::variable::{self, DENSITY, PRESSURE, VELOCITY};
+use crate::lanes::{Real, Simd, on_lanes};
+use crate::mesh::grid::Transform;
+use crate::problem::{Model, Physics, Scheme};
+use crate::reconstruct::Reconstructor;
+use crate::source::{self, Source};
+use crate::units::Units;
+use crate::vector::{IDENTITY, apply};
+use crate::viscous::{self, gradient};
+
+pub struct Residual {
+    pub domain: Domain,
+    pub kernels: Kernels,
+    pub sources: Vec<Box<dyn Source>>,
+    /// How many of the equations are solved: turbulence only with its model.
+    pub unknowns: usize,
+    /// Those of the flow that was last evaluated.
+    pub gradients: Vec<Field>,
+    pub vorticity: Vec<Field>,
+    buffers: Buffers,
+}
+
+impl Residual {
+    pub fn new(domain: Domain, physics: &Physics, scheme: &Scheme, simd: Simd) -> Self {
+        let (dimension, units, reference) =
+            (domain.dimension(), Units::of(physics), &physics.reference);
+        let transport = units.transport(&physics.gas);
+        let scales = [
+            reference.pressure / units.pressure,
+            reference.density / units.density,
+            reference.velocity / units.velocity,
+        ];
+        let epsilon = scales.map(|scale| scheme.epsilon * scale * scale);
+        let viscous = physics.model != Model::Euler;
+        let turbulent = physics.model == Model::SpalartAllmaras;
+        let mut sources: Vec<Box<dyn Source>> = Vec::new();
+        if turbulent {
+            sources.push(Box::new(source::Turbulence { transport, dimension }));
+        }
+        Self {
+            kernels: Kernels {
+                simd,
+                gamma: physics.gas.gamma,
+                reconstructor: Reconstructor { method: scheme.reconstruction, dimension, epsilon },
+                flux: scheme.flux,
+                transport: viscous.then_some(transport),
+            },
+            sources,
+            unknowns: equation::turbulence(dimension) + usize::from(turbulent),
+            gradients: domain
+                .fields(viscous::REACH, if viscous { gradient::count(dimension) } else { 0 }),
+            vorticity: domain.fields(0, 1),
+            buffers: Buffers::new(
+                domain.tiles().iter().map(|tile| tile.size[0]).max().unwrap_or(0),
+                dimension,
+            ),
+            domain,
+        }
+    }
+
+    fn halo_depth(&self) -> usize {
+        (self.kernels.reconstructor.method.reach() + 1).max(viscous::REACH)
+    }
+
+    /// Room for a flow, as [`variable`] lays it out.
+    pub fn new_flow(&self) -> Vec<Field> {
+        self.domain.fields(self.halo_depth(), variable::count(self.domain.dimension()))
+    }
+
+    /// Room for a residual, as [`equation`] lays it out.
+    pub fn new_outflow(&self) -> Vec<Field> {
+        self.domain.fields(0, equation::count(self.domain.dimension()))
+    }
+
+    /// Finds the temperatures and ghosts of `flow` from its unknowns, and then its residual.
+    pub fn evaluate(&mut self, flow: &mut [Field], outflow: &mut [Field]) {
+        match self.domain.dimension() {
+            2 => self.evaluate_in::<2>(flow, outflow),
+            _ => self.evaluate_in::<3>(flow, outflow),
+        }
+    }
+
+    fn evaluate_in<const D: usize>(&mut self, flow: &mut [Field], outflow: &mut [Field]) {
+        self.complete::<D>(flow);
+        let Self { domain, kernels, sources, gradients, vorticity, buffers, .. } = self;
+        let viscous = kernels.transport.is_some();
+        for (tile, flow) in flow.iter().enumerate().filter(|_| viscous) {
+            for row in flow.rows() {
+                let cells = std::array::from_fn(|axis| flow.strip_along(axis, row));
+                let out = [gradients[tile].strip_mut(row), vorticity[tile].strip_mut(row)];
+                gradient::row::<D>(
+                    kernels.simd,
+                    cells,
+                    domain.metrics[tile].stencils.strip(row),
+                    out,
+                    flow.cells()[0],
+                );
+            }
+        }
+
+        let mut start_from_sources = || {
+            for (tile, outflow) in outflow.iter_mut().enumerate() {
+                let length = outflow.cells()[0];
+                for row in outflow.rows() {
+                    (0..equation::count(D))
+                        .for_each(|equation| outflow.line_mut(row, equation, length).fill(0.0));
+                    let metrics = domain.metrics[tile].cells.strip(row);
+                    let cells = source::Cells {
+                        states: flow[tile].strip(row),
+                        metrics,
+                        vorticity: vorticity[tile].strip(row),
+                        length,
+                    };
+                    sources.iter().for_each(|source| {
+                        source.subtract(kernels.simd, cells, outflow.strip_mut(row))
+                    });
+                }
+            }
+        };
+        if viscous {
+            domain.halo.fill(
+                gradients,
+                viscous::REACH,
+                turn_gradients::<D>,
+                |gradients, layers| {
+                    if layers.start == 0 {
+                        start_from_sources();
+                    }
+                    for border in &domain.borders {
+                        border.fill_gradients::<D>(&mut gradients[border.tile], layers.clone());
+                    }
+                },
+            );
+        } else {
+            start_from_sources();
+        }
+
+        for (tile, outflow) in outflow.iter_mut().enumerate() {
+            let sweep = Sweep::<D> {
+                kernels,
+                flow: &flow[tile],
+                gradients: &gradients[tile],
+                metrics: &domain.metrics[tile],
+            };
+            sweep.add_fluxes(buffers, outflow);
+        }
+    }
+
+    fn complete<const D: usize>(&mut self, flow: &mut [Field]) {
+        for field in flow.iter_mut() {
+            let length = field.cells()[0];
+            for row in field.rows() {
+                on_lanes!(self.kernels.simd, V => {
+                    let mut cells = field.strip_mut(row).writer(variable::count(D), length);
+                    for i in (0..length).step_by(V::LANES) {
+                        cells.set(variable::temperature(D), i, cells.get::<V>(PRESSURE, i) / cells.get::<V>(DENSITY, i));
+                    }
+                });
+            }
+        }
+        let depth = self.halo_depth();
+        let Domain { halo, borders, .. } = &mut self.domain;
+        halo.fill(flow, depth, turn_velocity::<D>, |flow, layers| {
+            for border in borders.iter() {
+                border.fill_states::<D>(self.kernels.gamma, &mut flow[border.tile], layers.clone());
+            }
+        });
+    }
+}
+
+fn turn_velocity<const D: usize>(transform: &Transform, flow: &mut Field, index: Index) {
+    flow.write(index, VELOCITY, &apply(&transform.rotation, flow.vector(index, VELOCITY, D))[..D]);
+}
+
+fn turn_gradients<const D: usize>(transform: &Transform, field: &mut Field, index: Index) {
+    if transform.rotation == IDENTITY {
+        return;
+    }
+    let turn = |x| apply(&transform.rotation, x);
+    let Gradients { velocity, scalars } = Gradients::read::<D>(field, index);
+    let mut gradients = Gradients { velocity: velocity.map(turn), scalars: scalars.map(turn) };
+    gradients.turn_components(turn);
+    gradients.write::<D>(field, index);
+}

@@ -1,0 +1,82 @@
+//! What crosses each boundary face: the very fluxes that the residual uses.
+
+use super::Residual;
+use super::sweep::Sweep;
+use crate::boundary::ghosts::Cell;
+use crate::field::{Field, signed};
+use crate::gas::equation::{ENERGY, MASS, MOMENTUM};
+use crate::halo::ghost;
+use crate::mesh::grid::Side;
+use crate::vector::{Vector, scale, sub};
+
+/// A boundary face, in the solver's units and axes. Fluxes are out of the flow, per unit area.
+pub struct BoundaryFace {
+    /// The cell next to it, in its tile's indices.
+    pub cell: [usize; 3],
+    pub area: f64,
+    /// Out of the flow.
+    pub normal: Vector,
+    pub mass: f64,
+    /// Pressure and convection.
+    pub inviscid_momentum: Vector,
+    pub viscous_momentum: Vector,
+    pub heat: f64,
+    pub density: f64,
+    pub temperature: f64,
+    /// Of the cell's centre.
+    pub height: f64,
+}
+
+impl Residual {
+    /// The faces of the `number`th border. `flow` must be the one that was last evaluated.
+    pub fn boundary_faces(&mut self, flow: &[Field], number: usize) -> Vec<BoundaryFace> {
+        match self.domain.dimension() {
+            2 => self.boundary_faces_in::<2>(flow, number),
+            _ => self.boundary_faces_in::<3>(flow, number),
+        }
+    }
+
+    fn boundary_faces_in<const D: usize>(
+        &mut self,
+        flow: &[Field],
+        number: usize,
+    ) -> Vec<BoundaryFace> {
+        let border = &self.domain.borders[number];
+        let (tile, region) = (border.tile, border.region);
+        let (flow, metrics, centres) =
+            (&flow[tile], &self.domain.metrics[tile], &self.domain.centres[tile]);
+        let sweep =
+            Sweep::<D> { kernels: &self.kernels, flow, gradients: &self.gradients[tile], metrics };
+        let length = region.cells.size()[0];
+        let mut faces = Vec::with_capacity(region.cells.count());
+        for start in region.cells.layer(Side { axis: 0, high: false }).iter() {
+            sweep.faces(&mut self.buffers, region.side.axis, border.face(start), length);
+            let [inviscid, viscous] = self.buffers.fluxes();
+            for i in 0..length {
+                let (cell, place) = ([start[0] + i, start[1], start[2]], [i as isize, 0, 0]);
+                let area = metrics.area(region.side.axis, border.face(cell));
+                let outward = if area > 0.0 { region.side.outward() as f64 / area } else { 0.0 };
+                let pair = [signed(cell), ghost(&region, cell, 0)];
+                let [inside, outside] = pair.map(|index| Cell::read(flow, index, D));
+                let temperature = 0.5 * (inside.temperature + outside.temperature);
+                faces.push(BoundaryFace {
+                    cell,
+                    area,
+                    normal: border.normals[faces.len()],
+                    mass: inviscid.get(place, MASS) * outward,
+                    inviscid_momentum: scale(inviscid.vector(place, MOMENTUM, D), outward),
+                    viscous_momentum: scale(viscous.vector(place, MOMENTUM, D), -outward),
+                    heat: -viscous.get(place, ENERGY) * outward,
+                    density: inside.state.pressure / temperature,
+                    temperature,
+                    height: 0.5
+                        * crate::vector::norm(sub(
+                            centres.vector(pair[1], 0, D),
+                            centres.vector(pair[0], 0, D),
+                        )),
+                });
+            }
+        }
+        faces
+    }
+}

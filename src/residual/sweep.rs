@@ -1,0 +1,235 @@
+//! Takes the fluxes through a tile's faces, a row at a time, with the lanes along the row.
+
+use crate::field::{Field, Index, START, shifted, signed};
+use crate::flux::{Flux, Interfaces};
+use crate::gas::equation;
+use crate::gas::variable::{self, DENSITY};
+use crate::lanes::{Real, Simd, Strip, StripMut, on_lanes};
+use crate::mesh::metrics::Metrics;
+use crate::reconstruct::Reconstructor;
+use crate::viscous::{self, Transport, term};
+
+/// The schemes of a run, in the solver's units.
+#[derive(Clone, Copy)]
+pub struct Kernels {
+    pub simd: Simd,
+    pub gamma: f64,
+    pub reconstructor: Reconstructor,
+    pub flux: Flux,
+    /// None in inviscid flow.
+    pub transport: Option<Transport>,
+}
+
+/// Rows of edge states and fluxes. Those that come in sets are used in turn.
+pub struct Buffers {
+    low: Field,
+    high: [Field; 2],
+    raw_viscous: [Field; 3],
+    inviscid: [Field; 2],
+    viscous: [Field; 2],
+}
+
+impl Buffers {
+    pub fn new(length: usize, dimension: usize) -> Self {
+        fn rows<const N: usize>(length: usize, dimension: usize) -> [Field; N] {
+            std::array::from_fn(|_| Field::row(length, equation::count(dimension)))
+        }
+        let [low] = rows(length, dimension);
+        let (high, raw_viscous) = (rows(length, dimension), rows(length, dimension));
+        Self {
+            low,
+            high,
+            raw_viscous,
+            inviscid: rows(length, dimension),
+            viscous: rows(length, dimension),
+        }
+    }
+
+    /// The inviscid and viscous fluxes that were found last.
+    pub fn fluxes(&self) -> [&Field; 2] {
+        [&self.inviscid[1], &self.viscous[1]]
+    }
+}
+
+pub struct Sweep<'a, const D: usize> {
+    pub kernels: &'a Kernels,
+    pub flow: &'a Field,
+    pub gradients: &'a Field,
+    pub metrics: &'a Metrics,
+}
+
+/// How many rows go through all three directions together, so that they are still in cache.
+const BAND: isize = 1000;
+
+impl<const D: usize> Sweep<'_, D> {
+    pub fn add_fluxes(&self, buffers: &mut Buffers, outflow: &mut Field) {
+        let [_, rows, planes] = signed(self.flow.cells());
+        let length = self.flow.cells()[0];
+        for k in 0..planes {
+            for j in 0..rows {
+                self.along_row(buffers, [0, j, k], length + 1);
+                let [inviscid, viscous] = buffers.fluxes();
+                let sides = [0, 1].map(|i| [inviscid.strip([i, 0, 0]), viscous.strip([i, 0, 0])]);
+                self.add_differences(sides, [0, j, k], outflow);
+            }
+            self.across_rows(buffers, 1, [0, 0, k], rows, outflow);
+        }
+        for j in (0..rows).filter(|_| D == 3) {
+            self.across_rows(buffers, 2, [0, j, 0], planes, outflow);
+        }
+    }
+
+    /// Leaves in `buffers` the fluxes through `length` faces across `axis`, from `start` along `i`.
+    pub fn faces(&self, buffers: &mut Buffers, axis: usize, start: Index, length: usize) {
+        if axis == 0 {
+            self.along_row(buffers, start, length);
+        } else {
+            self.prime(buffers, axis, start, length);
+            self.advance(buffers, axis, start, length);
+        }
+    }
+
+    fn along_row(&self, buffers: &mut Buffers, start: Index, length: usize) {
+        let before = shifted(start, 0, -1);
+        self.reconstruct(buffers, 0, before, length + 1);
+        self.inviscid(buffers, 0, start, [1, 1], length);
+        if self.kernels.transport.is_some() {
+            self.raw_viscous(buffers, 0, before, length + 2);
+            let fluxes = [0, 1, 2].map(|i| buffers.raw_viscous[2].strip([i, 0, 0]));
+            self.sharpen(fluxes, 0, start, buffers.viscous[1].strip_mut(START), length);
+        }
+    }
+
+    /// Marches `count` rows of cells along `axis`, so that each row's work is done once.
+    fn across_rows(
+        &self,
+        buffers: &mut Buffers,
+        axis: usize,
+        start: Index,
+        count: isize,
+        outflow: &mut Field,
+    ) {
+        let length = self.flow.cells()[0];
+        self.prime(buffers, axis, start, length);
+        self.advance(buffers, axis, start, length);
+        for row in (0..count).map(|steps| shifted(start, axis, steps)) {
+            self.advance(buffers, axis, shifted(row, axis, 1), length);
+            let sides =
+                [0, 1].map(|n| [buffers.inviscid[n].strip(START), buffers.viscous[n].strip(START)]);
+            self.add_differences(sides, row, outflow);
+        }
+    }
+
+    /// Does the work that the faces at `start` share with those before them.
+    fn prime(&self, buffers: &mut Buffers, axis: usize, start: Index, length: usize) {
+        self.reconstruct(buffers, axis, shifted(start, axis, -1), length);
+        self.raw_viscous(buffers, axis, shifted(start, axis, -1), length);
+        self.raw_viscous(buffers, axis, start, length);
+    }
+
+    fn advance(&self, buffers: &mut Buffers, axis: usize, start: Index, length: usize) {
+        self.reconstruct(buffers, axis, start, length);
+        self.inviscid(buffers, axis, start, [0, 0], length);
+        if self.kernels.transport.is_some() {
+            self.raw_viscous(buffers, axis, shifted(start, axis, 1), length);
+            buffers.viscous.swap(0, 1);
+            let fluxes = buffers.raw_viscous.each_ref().map(|row| row.strip(START));
+            self.sharpen(fluxes, axis, start, buffers.viscous[1].strip_mut(START), length);
+        }
+    }
+
+    fn reconstruct(&self, buffers: &mut Buffers, axis: usize, start: Index, length: usize) {
+        buffers.high.swap(0, 1);
+        let (low, high) = (buffers.low.strip_mut(START), buffers.high[1].strip_mut(START));
+        self.kernels.reconstructor.row(
+            self.kernels.simd,
+            self.flow.strip_along(axis, start),
+            low,
+            high,
+            length,
+        );
+    }
+
+    /// The left states are in buffer `high`, and the right ones start at `first`.
+    fn inviscid(
+        &self,
+        buffers: &mut Buffers,
+        axis: usize,
+        start: Index,
+        [high, first]: [usize; 2],
+        length: usize,
+    ) {
+        let (left, right) =
+            (buffers.high[high].strip(START), buffers.low.strip([first as isize, 0, 0]));
+        let row = Interfaces { left, right, faces: self.metrics.faces[axis].strip(start), length };
+        buffers.inviscid.swap(0, 1);
+        self.kernels.flux.row::<D>(
+            self.kernels.simd,
+            self.kernels.gamma,
+            row,
+            buffers.inviscid[1].strip_mut(START),
+        );
+    }
+
+    fn raw_viscous(&self, buffers: &mut Buffers, axis: usize, start: Index, length: usize) {
+        let Some(transport) = &self.kernels.transport else { return };
+        buffers.raw_viscous.swap(0, 1);
+        buffers.raw_viscous.swap(1, 2);
+        let rows = [self.flow, self.gradients, &self.metrics.faces[axis]]
+            .map(|field| field.strip_along(axis, start));
+        transport.row::<D>(
+            self.kernels.simd,
+            rows,
+            buffers.raw_viscous[2].strip_mut(START),
+            length,
+        );
+    }
+
+    fn sharpen(&self, fluxes: [Strip; 3], axis: usize, start: Index, out: StripMut, length: usize) {
+        viscous::sharpen::<D>(
+            self.kernels.simd,
+            fluxes,
+            self.metrics.faces[axis].strip(start),
+            out,
+            length,
+        );
+    }
+
+    /// Adds to a row of cells the inviscid and viscous fluxes through their low and high faces.
+    fn add_differences(&self, [low, high]: [[Strip; 2]; 2], row: Index, outflow: &mut Field) {
+        let length = self.flow.cells()[0];
+        on_lanes!(self.kernels.simd, V => {
+            let count = equation::count(D);
+            let (inviscid, viscous) = ([low[0].reader(count, length), high[0].reader(count, length)], [low[1].reader(count, length), high[1].reader(count, length)]);
+            let cells = self.flow.strip(row).reader(count, length);
+            let mut outflow = outflow.strip_mut(row).writer(count, length);
+            for i in (0..length).step_by(V::LANES) {
+                let laplacian = viscous[1].get::<V>(term::LAPLACIAN, i) - viscous[0].get::<V>(term::LAPLACIAN, i);
+                for equation in 0..count {
+                    let convected = inviscid[1].get::<V>(equation, i) - inviscid[0].get::<V>(equation, i);
+                    let diffused = viscous[1].get::<V>(equation, i) - viscous[0].get::<V>(equation, i);
+                    let state = [cells.get(DENSITY, i), cells.get(variable::nu_tilde(D), i)];
+                    outflow.add(equation, i, net::<V, D>(equation, convected, [diffused, laplacian], state));
+                }
+            }
+        });
+    }
+}
+
+/// What leaves a cell with this density and `nu_tilde`, from an equation's inviscid flux and its
+/// viscous flux, beside which stands [`term::LAPLACIAN`].
+#[inline(always)]
+pub fn net<V: Real, const D: usize>(
+    equation: usize,
+    convected: V,
+    [diffused, laplacian]: [V; 2],
+    [density, nu_tilde]: [V; 2],
+) -> V {
+    match equation {
+        equation::MASS => convected,
+        _ if equation == term::diffusion(D) => {
+            density.fma(nu_tilde.fma(laplacian, -diffused), convected)
+        }
+        _ => convected - diffused,
+    }
+}

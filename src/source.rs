@@ -1,0 +1,51 @@
+//! What is made or destroyed inside cells.
+
+use crate::gas::equation;
+use crate::gas::variable::{self, DENSITY};
+use crate::lanes::{Real, Simd, Strip, StripMut, on_lanes};
+use crate::mesh::metrics::cell;
+use crate::turbulence::spalart_allmaras;
+use crate::viscous::Transport;
+
+/// A row of cells, as a source sees it.
+#[derive(Clone, Copy)]
+pub struct Cells<'a> {
+    pub states: Strip<'a>,
+    /// As [`cell`] lays them out.
+    pub metrics: Strip<'a>,
+    /// The size of the vorticity. Zero in inviscid flow.
+    pub vorticity: Strip<'a>,
+    pub length: usize,
+}
+
+/// A source that depends on each cell's own state. The Jacobian takes its derivatives by itself.
+pub trait Source {
+    /// Takes what each cell gains off its net outflow.
+    fn subtract(&self, simd: Simd, cells: Cells, outflow: StripMut);
+}
+
+/// Production and destruction in the Spalart-Allmaras equation.
+pub struct Turbulence {
+    pub transport: Transport,
+    pub dimension: usize,
+}
+
+impl Source for Turbulence {
+    fn subtract(&self, simd: Simd, cells: Cells, outflow: StripMut) {
+        let Self { transport: Transport { gas, nu_scale }, dimension } = *self;
+        on_lanes!(simd, V => {
+            let length = cells.length;
+            let states = cells.states.reader(variable::count(dimension), length);
+            let (metrics, vorticity) = (cells.metrics.reader(cell::COUNT, length), cells.vorticity.reader(1, length));
+            let mut outflow = outflow.writer(equation::count(dimension), length);
+            for i in (0..length).step_by(V::LANES) {
+                let density: V = states.get(DENSITY, i);
+                let nu = gas.viscosity::<V>(states.get(variable::temperature(dimension), i)) / density;
+                let nu_tilde = states.get::<V>(variable::nu_tilde(dimension), i) * nu_scale;
+                let gain = spalart_allmaras::source(nu_tilde, nu, vorticity.get(0, i), metrics.get(cell::WALL_NEARNESS, i));
+                let mass = density * metrics.get::<V>(cell::VOLUME, i);
+                outflow.add(equation::turbulence(dimension), i, gain * mass * (-1.0 / nu_scale));
+            }
+        });
+    }
+}

@@ -1,0 +1,3 @@
+//! Turbulence models, as formulas at a point.
+
+pub mod spalart_allmaras;
