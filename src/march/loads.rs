@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::Steady;
 use super::level::Level;
 use crate::mesh::distance::face_corners;
+use crate::mesh::grid::Side;
 use crate::problem::Physics;
 use crate::units::Units;
 use crate::vector::{Vector, add, cross, dot, mean, norm, scale, sub};
@@ -14,6 +15,7 @@ use crate::vector::{Vector, add, cross, dot, mean, norm, scale, sub};
 pub struct SurfaceFace {
     pub boundary: usize,
     pub block: usize,
+    pub side: Side,
     /// The cell next to the face, in the block's indices from 0.
     pub cell: [usize; 3],
     pub corners: [Vector; 4],
@@ -153,6 +155,7 @@ impl Level {
             SurfaceFace {
                 boundary: border.boundary,
                 block: tile.block,
+                side,
                 cell,
                 corners: face_corners(points, first, side.axis, |axis| points.size[axis] > 1),
                 area: face.area,

@@ -67,7 +67,17 @@ impl Steady {
         &self.current().residual.domain
     }
 
-    /// The flow on each of its tiles, in the solver's units and axes.
+    /// The user's grid, whichever is being marched.
+    pub fn user_domain(&self) -> &Domain {
+        &self.levels[0].residual.domain
+    }
+
+    /// The index in the user's grid of a point of the grid that is being marched.
+    pub fn user_point(&self, block: usize, axis: usize, point: usize) -> usize {
+        self.levels[1..].iter().rev().fold(point, |point, level| level.kept[block][axis][point])
+    }
+
+    /// The flow on each tile being marched, in the solver's units and axes.
     pub fn flow(&self) -> &[Field] {
         &self.current().now.flow
     }
