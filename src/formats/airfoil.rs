@@ -11,6 +11,7 @@ use crate::vector::{Vector, norm, sub};
 const FEWEST_POINTS: usize = 9;
 /// How near, in chords, a point must be to the nose or the tail to count as being there.
 const NEAR_EDGE: f64 = 0.01;
+const ONE_SIDE: &str = "the points cover only one side of the airfoil; add the other";
 
 #[derive(Clone, Copy)]
 struct Point {
@@ -30,7 +31,7 @@ pub fn read(path: &Path, columns: Option<&[usize]>) -> Result<Vec<Vector>> {
 
 fn parse(text: &str, columns: Option<&[usize]>) -> Reading<Vec<Vector>> {
     let mut rows = rows::parse(text)?;
-    drop_point_counts(&mut rows)?;
+    drop_header(&mut rows)?;
     let mut points = points_of(&rows, columns)?;
     if points.len() < FEWEST_POINTS {
         let count = points.len();
@@ -56,13 +57,18 @@ impl Point {
     }
 }
 
-/// Lednicer's files start with the number of points on each side.
-fn drop_point_counts(rows: &mut Vec<Row>) -> Reading<()> {
+/// Lednicer's files start with the number of points on each side, and MSES's with the four
+/// bounds of its domain.
+fn drop_header(rows: &mut Vec<Row>) -> Reading<()> {
     let Some((first, rest)) = rows.split_first() else { return Ok(()) };
     let is_count = |number: f64| number >= 3.0 && number.fract() == 0.0;
     let (upper, lower) = match first.numbers[..] {
         [upper, lower] | [upper, lower, 0.0] if is_count(upper) && is_count(lower) => {
             (upper, lower)
+        }
+        [_, _, _, _] if rest.iter().all(|row| row.numbers.len() == 2) => {
+            rows.remove(0);
+            return Ok(());
         }
         _ => return Ok(()),
     };
@@ -81,7 +87,9 @@ fn drop_point_counts(rows: &mut Vec<Row>) -> Reading<()> {
 /// A table that has both sides in each row gives one side after the other.
 fn points_of(rows: &[Row], columns: Option<&[usize]>) -> Reading<Vec<Point>> {
     let Some(first) = rows.first() else {
-        return Err("found no rows of numbers; each point needs a line with its x and y".into());
+        return Err(
+            "found no rows of numbers; each point needs a line with only its x and y".into()
+        );
     };
     let width = first.numbers.len();
     if let Some(row) = rows.iter().find(|row| row.numbers.len() != width) {
@@ -178,8 +186,6 @@ fn from_tail_to_tail(mut points: Vec<Point>) -> Reading<Vec<Point>> {
     Ok(points)
 }
 
-const ONE_SIDE: &str = "the points cover only one side of the airfoil; add the other";
-
 /// Removes last points that close the outline across a blunt trailing edge.
 fn drop_base(points: &mut Vec<Point>) {
     while let [.., before, last] = points[..]
@@ -204,7 +210,7 @@ fn check_order(points: &[Point]) -> Reading<()> {
     if let Some(pair) = points[nose..].windows(2).find(|pair| pair[1].x < pair[0].x) {
         return Err(format!(
             "x turns back between lines {} and {}, or near line {}; give one element, with the \
-             points in order along each side",
+             points in order along each side, and x first unless `columns` says otherwise",
             pair[0].line, pair[1].line, points[nose].line
         ));
     }

@@ -5,15 +5,16 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 
 use super::marching::{Ends, Fronts};
-use super::section::{Section, close_tail, tail_thickness};
+use super::section::{Section, tail_thickness};
 use super::spacing::{Growth, stretched};
 use super::wall_spacing::{WallSpacing, check_end_cell};
 use super::{IMAX, IMIN, JMAX};
-use super::{cells_off_the_wall, check_cells, folds, part_of_floor, patch, shapes, whole_side};
+use super::{cells_off_the_wall, check_cells, folds, part_of_floor, patch, shapes};
 use crate::error::Result;
 use crate::formats;
 use crate::formats::toml_file::{Positive, TomlFile};
 use crate::mesh::grid::{Block, Grid, PatchKind};
+use crate::mesh::skin::whole_side;
 use crate::vector::{Vector, add, norm, scale, sub, unit};
 
 /// An O grid keeps the base of a trailing edge that is thicker than this, in chords.
@@ -97,21 +98,20 @@ impl Airfoil {
         let height = wall.height(file, "airfoil", self.far_field / outwards as f64)?;
         let layers = stretched(outwards, self.far_field, [Some(height), None], Growth::Quickening);
 
-        let (source, mut outline) = self.outline(file, folder)?;
+        let (source, outline) = self.outline(file, folder)?;
         let refuse_shape =
             |why: String| file.refuse(source, format!("cannot use the airfoil: {why}"));
         let thickness = tail_thickness(&outline);
         let base = (self.topology == Topology::O && thickness > THINNEST_BASE).then_some(thickness);
-        if base.is_none() {
-            if thickness > THICKEST_CLOSED {
-                return Err(refuse_shape(format!(
-                    "its trailing edge is {thickness:.3} chords thick, too much to close for a C \
-                     grid; set topology = \"o\", which keeps it"
-                )));
-            }
-            close_tail(&mut outline);
+        if base.is_none() && thickness > THICKEST_CLOSED {
+            return Err(refuse_shape(format!(
+                "its trailing edge is {thickness:.3} chords thick, too much to close for a C grid; \
+                 set topology = \"o\", which keeps it"
+            )));
         }
-        let section = Section::new(outline).map_err(refuse_shape)?;
+        let section =
+            if base.is_some() { Section::new(outline) } else { Section::closed(&outline) };
+        section.check_thickness().map_err(refuse_shape)?;
         let floor = match self.topology {
             Topology::C => self.c_floor(file, &section, around)?,
             Topology::O => self.o_floor(file, &section, around, base)?,
@@ -128,11 +128,9 @@ impl Airfoil {
     fn check_ranges(&self, file: &TomlFile) -> Result<()> {
         let refuse =
             |key: &str, why| Err(file.refuse(&format!("airfoil.{key}"), format!("`{key}` {why}")));
-        if !(2.0..=1e4).contains(&self.far_field) {
-            refuse("far_field", "must be from 2 to 10000 chords")
-        } else if self.wake_angle.abs() > 30.0 {
-            refuse("wake_angle", "must be from -30 to 30 degrees")
-        } else if self.topology == Topology::O && file.has("airfoil.wake_angle") {
+        file.require_within("airfoil.far_field", 2.0..=1e4, "from 2 to 10000 chords")?;
+        file.require_within("airfoil.wake_angle", -30.0..=30.0, "from -30 to 30 degrees")?;
+        if self.topology == Topology::O && file.has("airfoil.wake_angle") {
             refuse("wake_angle", "has no use in an O grid, which has no wake cut; remove it")
         } else if self.columns.is_some() && self.coordinates.is_none() {
             refuse("columns", "has no use without `coordinates`; remove it")
@@ -258,7 +256,7 @@ impl Floor {
     }
 
     /// A wake spreads, and needs no wall's spacing. So behind the airfoil this much of the way to
-    /// the far field is shared evenly among the layers, on the line `from_end` lines from the outflow.
+    /// the far field is shared evenly among the layers, `from_end` lines from the outflow.
     fn wake_width(&self, from_end: usize) -> f64 {
         let behind = self.wake.iter().rev().nth(from_end).unwrap_or(&0.0);
         0.1 * behind * behind / (behind + 0.5)

@@ -7,10 +7,11 @@ use serde::Deserialize;
 
 use super::spacing::{Growth, stretched};
 use super::wall_spacing::check_end_cell;
-use super::{check_cells, folds, patch, translation, whole_side};
+use super::{check_cells, folds, patch, translation};
 use crate::error::Result;
 use crate::formats::toml_file::TomlFile;
 use crate::mesh::grid::{Block, Grid, PatchKind, Periodic, Range, Side};
+use crate::mesh::skin::whole_side;
 use crate::vector::Vector;
 
 const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
@@ -101,9 +102,7 @@ impl Cuboid {
         if let Some(axis) = (0..3).find(|&axis| self.length(axis) <= 0.0) {
             return refuse(AXIS_NAMES[axis], "must go from a lower value to a higher one");
         }
-        if !(0.0..=0.1).contains(&self.warp) {
-            return refuse("warp", "must be from 0 to 0.1");
-        }
+        file.require_within("box.warp", 0.0..=0.1, "from 0 to 0.1")?;
         if self.axes() == 2 {
             let of_z =
                 ["z", "sides.kmin", "sides.kmax", "first_spacing.kmin", "first_spacing.kmax"];

@@ -4,10 +4,11 @@ use serde::Deserialize;
 
 use super::spacing::{Growth, stretched};
 use super::wall_spacing::{WallSpacing, check_end_cell};
-use super::{IMAX, IMIN, JMAX, cells_off_the_wall, check_cells, part_of_floor, patch, whole_side};
+use super::{IMAX, IMIN, JMAX, cells_off_the_wall, check_cells, part_of_floor, patch};
 use crate::error::Result;
 use crate::formats::toml_file::{Positive, TomlFile};
 use crate::mesh::grid::{Block, Grid, PatchKind};
+use crate::mesh::skin::whole_side;
 
 #[derive(Default, Deserialize)]
 #[serde(default)]

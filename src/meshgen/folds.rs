@@ -1,4 +1,4 @@
-//! Makes sure that no recipe gives a folded cell.
+//! A stricter test than a user's grid must pass: no cell of a recipe's grid may even be concave.
 
 use crate::mesh::grid::{Block, Range};
 use crate::vector::{Vector, cross, dot, sub};

@@ -18,12 +18,10 @@ use std::path::Path;
 use serde::Deserialize;
 
 use crate::error::Result;
+use crate::formats::limits::{MAX_POINTS, available_memory};
 use crate::formats::toml_file::TomlFile;
-use crate::mesh::grid::{Block, Grid, Patch, PatchKind, Range, Region, Side, Transform};
-use crate::vector::{IDENTITY, scale};
-
-/// A slip of the finger in `cells` should not fill the memory.
-const MOST_POINTS: f64 = 2e8;
+use crate::mesh::grid::{Grid, Patch, PatchKind, Range, Region, Side, Transform};
+use crate::vector::{IDENTITY, Vector, scale};
 
 const IMIN: Side = Side { axis: 0, high: false };
 const IMAX: Side = Side { axis: 0, high: true };
@@ -76,8 +74,12 @@ fn check_cells(file: &TomlFile, key: &str, cells: &[usize], fewest: &[usize]) ->
         return Err(file.refuse(key, format!("`{key}` has {count} where it needs {least} or more")));
     }
     let points: f64 = cells.iter().map(|&count| count as f64 + 1.0).product();
-    if points > MOST_POINTS {
-        let message = format!("`{key}` gives {points:.1e} points; the limit is {MOST_POINTS:e}");
+    let most = MAX_POINTS.min(available_memory() as usize / size_of::<Vector>());
+    if points > most as f64 {
+        let message = format!(
+            "`{key}` gives {points:.1e} points, but the limit, with the memory available, \
+             is {most:.1e}; use fewer cells"
+        );
         return Err(file.refuse(key, message));
     }
     Ok(())
@@ -88,10 +90,6 @@ fn check_cells(file: &TomlFile, key: &str, cells: &[usize], fewest: &[usize]) ->
 fn cells_off_the_wall(cells: usize) -> usize {
     let step = 1 << cells.trailing_zeros().min(3).min((cells / 8).ilog2());
     (cells * 3).div_ceil(20).next_multiple_of(step)
-}
-
-fn whole_side(blocks: &[Block], block: usize, side: Side) -> Region {
-    Region { block, side, cells: Range::whole(blocks[block].cells()).layer(side) }
 }
 
 /// The cells `along` the `jmin` side of a grid's only block.

@@ -19,9 +19,9 @@ pub fn tail_thickness(outline: &[Vector]) -> f64 {
     norm(sub(outline[0], outline[outline.len() - 1]))
 }
 
-/// Brings the ends of `outline` together by thinning it, in proportion to x^4. The camber line
-/// stays, and the front half hardly changes.
-pub fn close_tail(outline: &mut [Vector]) {
+/// Brings the ends of `outline` together by thinning it in proportion to a `power` of x. The
+/// camber line stays, and the front half hardly changes.
+fn with_closed_tail(mut outline: Vec<Vector>, power: i32) -> Vec<Vector> {
     let last = outline.len() - 1;
     let ends = [outline[0], outline[last]];
     let tail = mean(&ends);
@@ -29,23 +29,29 @@ pub fn close_tail(outline: &mut [Vector]) {
     let front = outline[nose][0];
     for (index, point) in outline.iter_mut().enumerate() {
         let end = ends[usize::from(index > nose)];
-        let share = ((point[0] - front) / (end[0] - front)).powi(4);
+        let share = ((point[0] - front) / (end[0] - front)).powi(power);
         *point = add(*point, scale(sub(tail, end), share));
     }
     (outline[0], outline[last]) = (tail, tail);
+    outline
 }
 
 impl Section {
-    /// The error says what is wrong with the shape.
-    pub fn new(outline: Vec<Vector>) -> Result<Self, String> {
+    pub fn new(outline: Vec<Vector>) -> Self {
         let tail = mean(&[outline[0], outline[outline.len() - 1]]);
         let surface = Spline::new(outline);
         let nose = bisect(0.25 * surface.length(), 0.75 * surface.length(), |along| {
             dot(sub(surface.point(along), tail), surface.tangent(along)) < 0.0
         });
-        let section = Self { surface, nose };
-        section.check_thickness()?;
-        Ok(section)
+        Self { surface, nose }
+    }
+
+    /// With a sharp trailing edge. A section that widens towards its tail is closed over a shorter
+    /// way, so that its sides do not cross.
+    pub fn closed(outline: &[Vector]) -> Self {
+        let close = |power| Self::new(with_closed_tail(outline.to_vec(), power));
+        let is_solid = |section: &Self| section.thicknesses().all(|(_, thickness)| thickness > 0.0);
+        [4, 16, 64].into_iter().map(close).find(is_solid).unwrap_or_else(|| close(4))
     }
 
     /// The length of the shorter side.
@@ -72,14 +78,10 @@ impl Section {
         lower.into_iter().chain(upper).map(|along| self.surface.point(along)).collect()
     }
 
-    fn check_thickness(&self) -> Result<(), String> {
+    /// The error says what is wrong with the shape.
+    pub fn check_thickness(&self) -> Result<(), String> {
         let mut greatest: f64 = 0.0;
-        for x in (1..200).map(|station| f64::from(station) / 200.0) {
-            let height = |tail: f64| {
-                let along = bisect(self.nose, tail, |along| self.surface.point(along)[0] > x);
-                self.surface.point(along)[1]
-            };
-            let thickness = height(self.surface.length()) - height(0.0);
+        for (x, thickness) in self.thicknesses() {
             if thickness < -ROUNDING {
                 return Err(format!("its upper side passes below its lower side at x = {x}"));
             }
@@ -92,5 +94,16 @@ impl Section {
             ));
         }
         Ok(())
+    }
+
+    /// Places along the chord, each with the thickness there.
+    fn thicknesses(&self) -> impl Iterator<Item = (f64, f64)> {
+        (1..200).map(|station| f64::from(station) / 200.0).map(|x| {
+            let height = |tail: f64| {
+                let along = bisect(self.nose, tail, |along| self.surface.point(along)[0] > x);
+                self.surface.point(along)[1]
+            };
+            (x, height(self.surface.length()) - height(0.0))
+        })
     }
 }

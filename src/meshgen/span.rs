@@ -2,10 +2,11 @@
 
 use serde::Deserialize;
 
-use super::{check_cells, patch, translation, whole_side};
+use super::{check_cells, patch, translation};
 use crate::error::Result;
 use crate::formats::toml_file::{Positive, TomlFile};
 use crate::mesh::grid::{Block, Grid, PatchKind, Periodic, Side};
+use crate::mesh::skin::whole_side;
 
 #[derive(Deserialize)]
 pub struct Span {

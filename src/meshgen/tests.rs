@@ -3,8 +3,9 @@
 use std::fmt::Write;
 
 use super::*;
+use crate::mesh::grid::Block;
 use crate::shared_data::shared_data;
-use crate::vector::{Vector, cross, dot, norm, sub, unit};
+use crate::vector::{cross, dot, norm, sub, unit};
 
 const RAE_2822: &str = include_str!("../../meshes/rae2822.toml");
 
@@ -224,6 +225,13 @@ fn a_blunt_tail_is_closed_in_a_c_grid_and_kept_in_an_o_grid() {
         assert!(greatest_ratio(&sizes(wall_points(&kept))) < 1.35, "{gap}");
     }
     assert!(from_table(blunt(0.08), "").unwrap_err().to_string().contains("topology = \"o\""));
+}
+
+#[test]
+fn a_tail_that_widens_is_closed_without_crossing() {
+    let tabbed = symmetric(|x| 0.15 * x.sqrt() * (1.0 - x).powi(2) + 0.004 * x.powi(6));
+    let grid = from_table(tabbed, "").unwrap();
+    assert!(wall_points(&grid)[113..224].iter().all(|point| point[1] > 0.0));
 }
 
 #[test]

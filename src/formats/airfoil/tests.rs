@@ -63,7 +63,7 @@ fn every_order_gives_the_same_outline() {
 
 #[test]
 fn every_spelling_gives_the_same_outline() {
-    let rows: [fn(f64, f64) -> String; 13] = [
+    let rows: [fn(f64, f64) -> String; 14] = [
         |x, y| format!("{x},{y}"),
         |x, y| format!("  {x}, {y},  # tap 7"),
         |x, y| format!("{x};{y}\n;\n"),
@@ -73,6 +73,7 @@ fn every_spelling_gives_the_same_outline() {
         |x, y| format!("{x:E} {y:E}").replace('E', "D"),
         |x, y| format!("{x}\u{a0}{y}").replace('-', "\u{2212}"),
         |x, y| format!("{x} {y}").replace("0.", "."),
+        |x, y| format!("{x} {y}").replace('0', "\u{ff10}"),
         |x, y| format!("{x} {y} 0"),
         |x, y| format!("{x} 2.5 {y}"),
         |x, y| format!("{} {}", 100.0 * x, 100.0 * y),
@@ -85,6 +86,12 @@ fn every_spelling_gives_the_same_outline() {
             0.0,
         );
     }
+}
+
+#[test]
+fn notes_and_the_bounds_of_mses_are_passed_over() {
+    let notes = "26/10/2001 v1.2\nNACA2412 12% t/c";
+    assert_reads(&format!("Title\n-2 3 -2.5 3.5\n{}{notes}", plain(&selig(0.0))), None, 0.0);
 }
 
 #[test]
@@ -118,6 +125,10 @@ fn damage_is_named() {
         (clean.replace("0.4 0.078", "0.4 0 078"), "line 4 has 3 numbers"),
         (clean.replace("0.4 0.078", "0.4 1e300"), "line 4: y is over"),
         (clean.replace("0.4 -0.038", "0.04 -0.038"), "between lines 11 and 12"),
+        (clean.replace("0.4 0.078", "#DIV/0! 0.078"), "line 4: cannot read"),
+        (clean.replace("0.4 -0.038", "0.4 (0.038)"), "line 12: cannot read"),
+        (clean.replace("0.4 0.078", "about 0.4 0.078"), "line 4: cannot read"),
+        (clean.replacen("1 0", "n/a 0.0", 1), "line 1: cannot read"),
         (clean.repeat(2), "one element"),
         (table(&points, |x, y| format!("{} {y}", 1.0 - x)), "face backwards"),
         (table(&points, |_, y| format!("1 {y}")), "no chord"),
@@ -165,7 +176,8 @@ fn mutated_tables_give_a_grid_or_a_message() {
         std::fs::write(&path, &text).unwrap();
         let topology = ["c", "o"][trial % 2];
         let recipe = format!(
-            "[airfoil]\ncoordinates = {path:?}\ncells = [32, 8]\nreynolds = 1e6\ntopology = '{topology}'"
+            "[airfoil]\ncoordinates = {path:?}\ncells = [32, 8]\nreynolds = 1e6\n\
+             topology = '{topology}'"
         );
         match crate::meshgen::from_text(&recipe) {
             Ok(grid) => {
