@@ -1,6 +1,7 @@
 //! The command line: a file for each command.
 
 mod check;
+mod mesh;
 mod new;
 mod run;
 
@@ -28,6 +29,8 @@ enum Command {
     New(new::Arguments),
     /// Read a case and its grid, and report on them without solving
     Check(check::Arguments),
+    /// Write a recipe's grid, or convert a grid to another format
+    Mesh(mesh::Arguments),
 }
 
 /// The arguments of every command that reads a case.
@@ -52,6 +55,7 @@ impl Command {
             Self::Run(arguments) => run::run(&arguments)?,
             Self::New(arguments) => new::run(&arguments)?,
             Self::Check(arguments) => check::run(&arguments)?,
+            Self::Mesh(arguments) => mesh::run(&arguments)?,
         }
         Ok(ExitCode::SUCCESS)
     }

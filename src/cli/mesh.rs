@@ -1,0 +1,78 @@
+//! `fulmar mesh`: writes a recipe's grid, or converts a grid.
+
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+use crate::mesh::grid::{Grid, PatchKind};
+use crate::mesh::joins::Pairs;
+use crate::mesh::plane;
+use crate::mesh::skin::Skin;
+use crate::mesh::topology::Join;
+use crate::{formats, meshgen};
+
+/// As a case joins faces by default: the share of the local spacing by which points may differ.
+const JOIN_TOLERANCE: f64 = 0.005;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A recipe (.toml), or a Plot3D or CGNS grid
+    source: PathBuf,
+    /// The grid to write: .cgns, or Plot3D as text (.xyz) or binary (.bin); add .gz to compress
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// A neutral map with the boundaries of SOURCE
+    #[arg(long, value_name = "FILE")]
+    map: Option<PathBuf>,
+}
+
+pub fn run(Arguments { source, output, map }: &Arguments) -> Result<()> {
+    let is_recipe = source.extension().is_some_and(|end| end.eq_ignore_ascii_case("toml"));
+    let mut grid = if is_recipe { meshgen::build(source)? } else { formats::read_grid(source)? };
+    if let Some(map) = map {
+        formats::neutral_map::apply(map, &mut grid)?;
+    }
+
+    let is_cgns =
+        output.to_string_lossy().to_lowercase().trim_end_matches(".gz").ends_with(".cgns");
+    let has_map = !is_cgns && !grid.patches.is_empty();
+    let mut written = vec![output.clone()];
+    written.extend(has_map.then(|| formats::map_beside(output)));
+    let is_input = |path: &&PathBuf| map.iter().chain([source]).any(|input| is_same(path, input));
+    if let Some(path) = written.iter().find(is_input) {
+        return Err(Error::in_file(path, "this input would be overwritten; give -o another name"));
+    }
+
+    let mut warnings = Vec::new();
+    let joins = if is_cgns || has_map { joins(&grid) } else { Ok(Vec::new()) };
+    let joins = joins.map_err(|why| warnings.push(format!("no joins are listed, because {why}")));
+    if !is_cgns && !grid.periodic.is_empty() {
+        warnings.push(
+            "Plot3D cannot mark periodic sides; give them in the case, or write .cgns".into(),
+        );
+    }
+    formats::write_joined_grid(output, &grid, &joins.unwrap_or_default())?;
+
+    let names: Vec<_> = written.iter().map(|path| path.to_string_lossy()).collect();
+    let cells: usize =
+        grid.blocks.iter().map(|block| block.cells().iter().product::<usize>()).sum();
+    println!("Wrote {} (blocks: {}, cells: {cells})", names.join(" and "), grid.blocks.len());
+    warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+    Ok(())
+}
+
+fn is_same(a: &Path, b: &Path) -> bool {
+    matches!((a.canonicalize(), b.canonicalize()), (Ok(a), Ok(b)) if a == b)
+}
+
+/// Fulmar finds joins from the points, but other programs want them listed.
+fn joins(grid: &Grid) -> std::result::Result<Vec<Join>, String> {
+    let skin = Skin::new(&grid.blocks, plane::of_flat_grid(&grid.blocks)?.as_ref());
+    let mut pairs = Pairs::find(&skin, JOIN_TOLERANCE)?;
+    // The two sides of a wall of no thickness match, but are not joined.
+    let is_wall = |kind| matches!(kind, Some(PatchKind::Wall | PatchKind::SlipWall));
+    let walls = grid.patches.iter().filter(|patch| is_wall(patch.kind));
+    for face in walls.flat_map(|wall| skin.numbers(&wall.region)) {
+        pairs.part(face);
+    }
+    Ok(pairs.joins())
+}
