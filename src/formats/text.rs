@@ -64,7 +64,7 @@ fn decode(bytes: &[u8], encoding: &'static Encoding) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::formats::fixtures::{file_with, gzip};
+    use crate::formats::fixtures::{file_with, fuzz, gzip};
 
     const CLEAN: &str = "title = \"10° – café\"\nmach = 0.7\n";
 
@@ -103,6 +103,19 @@ mod tests {
             let message = read_bytes(bytes).unwrap_err().to_string();
             assert!(message.contains(words), "{message}");
         }
+    }
+
+    #[test]
+    fn fuzzed_files_give_clean_text_or_are_refused() {
+        let seed_file = |rng: &mut fastrand::Rng| match rng.usize(..3) {
+            0 => CLEAN.replace('\n', "\r\n").into_bytes(),
+            1 => CLEAN.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            _ => gzip(CLEAN.as_bytes()),
+        };
+        fuzz(seed_file, |bytes| match read_bytes(bytes) {
+            Ok(text) => assert!(!text.contains('\r') && !text.starts_with('\u{feff}')),
+            Err(error) => assert_eq!(error.exit_code(), 2),
+        });
     }
 
     #[test]
