@@ -1,6 +1,7 @@
 //! Text files as people save them: gzipped or not, in Unicode or a Windows code page.
 
 use std::path::Path;
+use std::str::Utf8Chunk;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -55,7 +56,10 @@ fn decode(bytes: &[u8], encoding: &'static Encoding) -> String {
     let (mut text, malformed) = encoding.decode_with_bom_removal(bytes);
     if malformed && encoding == UTF_8 {
         // Code pages agree on ASCII, so a wrong guess can touch only titles, names and comments.
-        text = WINDOWS_1252.decode(bytes).0;
+        let mend = |chunk: Utf8Chunk| {
+            chunk.valid().to_owned() + &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0
+        };
+        text = bytes.utf8_chunks().map(mend).collect::<String>().into();
     }
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(char::from(END_OF_FILE));
     text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
@@ -87,6 +91,12 @@ mod tests {
                 assert_eq!(read_bytes(&gzip(&bytes)).unwrap(), CLEAN);
             }
         }
+    }
+
+    #[test]
+    fn a_stray_byte_does_not_garble_the_other_letters() {
+        let pasted = ["café = 10".as_bytes(), b"\xb0"].concat();
+        assert_eq!(read_bytes(&pasted).unwrap(), "café = 10°");
     }
 
     #[test]

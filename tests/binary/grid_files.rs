@@ -22,7 +22,9 @@ fn a_grid_and_its_map_survive_every_format() {
     assert!(first == last);
 
     for mesh in ["file = 'b.cgns.gz'", "file = 'c.bin.gz'\nmap = 'c.nmf'"] {
-        let case = format!("[mesh]\n{mesh}\n[flow]\nmach = 0.15\nreynolds = 6e6\n");
+        let case = format!(
+            "[mesh]\n{mesh}\n[flow]\nmach = 0.15\nreynolds = 6e6\n[physics]\nmodel = 'sa'\n"
+        );
         fs::write(folder.path().join("case.toml"), case).unwrap();
         let report = run(&["check", "."]);
         for fact in ["cells: 3584", "joins: 1,", "viscous_solid (64 faces): wall", "(176 faces)"] {
