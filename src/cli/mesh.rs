@@ -50,7 +50,7 @@ pub fn run(Arguments { source, output, map }: &Arguments) -> Result<()> {
             "Plot3D cannot mark periodic sides; give them in the case, or write .cgns".into(),
         );
     }
-    formats::write_joined_grid(output, &grid, &joins.unwrap_or_default())?;
+    formats::write_grid(output, &grid, &joins.unwrap_or_default())?;
 
     let names: Vec<_> = written.iter().map(|path| path.to_string_lossy()).collect();
     let cells: usize =

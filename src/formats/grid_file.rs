@@ -33,13 +33,9 @@ pub fn read_grid(path: &Path) -> Result<Grid> {
 }
 
 /// Writes a grid in the format of the file's extension, gzipped if `.gz` follows that. A Plot3D
-/// grid's patches go in a neutral map, at [`map_beside`] it.
-pub fn write_grid(path: &Path, grid: &Grid) -> Result<()> {
-    write_joined_grid(path, grid, &[])
-}
-
-/// As [`write_grid`], with the joins of a topology for programs that do not find them.
-pub fn write_joined_grid(path: &Path, grid: &Grid, joins: &[Join]) -> Result<()> {
+/// grid's patches go in a neutral map, at [`map_beside`] it. The `joins`, which may be left
+/// out, are for programs that do not find them from the points.
+pub fn write_grid(path: &Path, grid: &Grid, joins: &[Join]) -> Result<()> {
     let extension = without_gz(path).extension().unwrap_or_default().to_ascii_lowercase();
     let extension = extension.to_string_lossy();
     let style = if extension == "cgns" {

@@ -17,4 +17,4 @@ mod source;
 pub mod text;
 pub mod toml_file;
 
-pub use self::grid_file::{map_beside, read_grid, write_grid, write_joined_grid};
+pub use self::grid_file::{map_beside, read_grid, write_grid};

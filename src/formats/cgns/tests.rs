@@ -10,7 +10,7 @@ use super::periodic::{self, rotation_about};
 use super::write::{Outline, Writer};
 use crate::formats::fixtures::{assert_refused, random_grid};
 use crate::formats::source::Unpacked;
-use crate::formats::{read_grid, write_grid, write_joined_grid};
+use crate::formats::{read_grid, write_grid};
 use crate::mesh::grid::{Block, Grid, Patch, PatchKind, Periodic, Range, Region, Side, Transform};
 use crate::mesh::topology::Join;
 use crate::shared_data::shared_data;
@@ -24,7 +24,7 @@ fn side(blocks: &[Block], block: usize, axis: usize, high: bool) -> Region {
 fn written(grid: &Grid) -> (TempDir, PathBuf) {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("grid.cgns");
-    write_grid(&path, grid).unwrap();
+    write_grid(&path, grid, &[]).unwrap();
     (folder, path)
 }
 
@@ -43,7 +43,7 @@ fn grids_and_their_patches_read_back() {
         let grid = random_grid(&mut Rng::with_seed(seed));
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join(if seed % 2 == 0 { "a.cgns" } else { "a.CGNS.gz" });
-        write_grid(&path, &grid).unwrap();
+        write_grid(&path, &grid, &[]).unwrap();
         assert_eq!(folder.path().read_dir().unwrap().count(), 1);
         if seed % 2 == 0 {
             assert_passes_cgnscheck(&path);
@@ -106,7 +106,7 @@ fn joins_are_written_as_connections_and_as_rows_of_a_map() {
     let joins = joins.map(|join| Join { transform: None, ..join });
     grid.patches = walled_box([2; 3]).patches;
     let (_folder, path) = written(&grid);
-    write_joined_grid(&path, &grid, &joins).unwrap();
+    write_grid(&path, &grid, &joins).unwrap();
     assert_passes_cgnscheck(&path);
     let link = File::open(&path).unwrap().links(0).unwrap().remove(0);
     assert_eq!(
@@ -115,7 +115,7 @@ fn joins_are_written_as_connections_and_as_rows_of_a_map() {
     );
     assert_eq!((&*link.donor, link.axes), ("Block2", [-2, -1, 3]));
 
-    write_joined_grid(&path.with_extension("xyz"), &grid, &joins).unwrap();
+    write_grid(&path.with_extension("xyz"), &grid, &joins).unwrap();
     let map = std::fs::read_to_string(path.with_extension("nmf")).unwrap();
     let rows = map.lines().filter(|row| row.contains("one-to-one"));
     let rows: Vec<_> =

@@ -76,7 +76,7 @@ fn the_map_beside_a_written_grid_gives_its_patches_back() {
     let path = folder.path().join("wing.v2.xyz.gz");
     for seed in 0..50 {
         let grid = random_grid(&mut Rng::with_seed(seed));
-        write_grid(&path, &grid).unwrap();
+        write_grid(&path, &grid, &[]).unwrap();
         let mut read = read_grid(&path).unwrap();
         apply(&folder.path().join("wing.v2.nmf"), &mut read).unwrap();
         assert_eq!(read.patches, grid.patches, "seed {seed}");

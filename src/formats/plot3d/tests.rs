@@ -264,7 +264,7 @@ fn written_grids_read_back_to_the_same_bits() {
         let grid = random_grid(&mut Rng::with_seed(seed));
         for name in ["a.xyz", "a.P3DFMT.gz", "a.bin", "a.ufmt.GZ"] {
             let path = folder.path().join(name);
-            write_grid(&path, &grid).unwrap();
+            write_grid(&path, &grid, &[]).unwrap();
             assert!(read_grid(&path).unwrap().blocks == grid.blocks, "seed {seed}, {name}");
         }
     }
@@ -272,8 +272,8 @@ fn written_grids_read_back_to_the_same_bits() {
         blocks: vec![Block::from_fn([2; 3], |index| index.map(|n| n as f64))],
         ..Default::default()
     };
-    assert_refused(write_grid(&folder.path().join("a.p2dfmt"), &cube), &["for 2D grids"]);
-    assert_refused(write_grid(&folder.path().join("a.stl"), &cube), &[".cgns", ".xyz"]);
+    assert_refused(write_grid(&folder.path().join("a.p2dfmt"), &cube, &[]), &["for 2D grids"]);
+    assert_refused(write_grid(&folder.path().join("a.stl"), &cube, &[]), &[".cgns", ".xyz"]);
 }
 
 #[test]
