@@ -19,6 +19,7 @@ mod parallel;
 mod problem;
 mod reconstruct;
 mod residual;
+mod run;
 mod source;
 mod turbulence;
 mod units;

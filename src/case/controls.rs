@@ -109,15 +109,21 @@ impl ParallelTable {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Output {
-    /// Iterations between checkpoints; `None` leaves it to the run.
+    /// Iterations between checkpoints, beside those that the clock calls for.
     pub checkpoint_every: Option<usize>,
+    pub checkpoint_seconds: Positive,
     pub cgns: bool,
     pub paraview: bool,
 }
 
 impl Default for Output {
     fn default() -> Self {
-        Self { checkpoint_every: None, cgns: false, paraview: true }
+        Self {
+            checkpoint_every: None,
+            checkpoint_seconds: Positive(300.0),
+            cgns: false,
+            paraview: true,
+        }
     }
 }
 

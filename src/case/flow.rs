@@ -71,6 +71,10 @@ pub fn or(given: Option<Positive>, default: f64) -> f64 {
 }
 
 impl FlowSettings {
+    pub fn model_name(&self) -> &'static str {
+        MODELS.iter().find(|(_, model)| *model == self.model).map_or("", |(name, _)| name)
+    }
+
     pub fn new(
         file: &TomlFile,
         physics: PhysicsTable,

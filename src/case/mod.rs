@@ -111,6 +111,24 @@ impl Case {
         })
     }
 
+    /// The settings under the case file's keys, for a record of them.
+    pub fn tables(&self) -> serde_json::Value {
+        let boundaries: Vec<_> = self.boundaries.iter().map(|entry| &entry.values).collect();
+        serde_json::json!({
+            "title": self.title,
+            "mesh": self.mesh,
+            "physics": {"model": self.flow.model_name()},
+            "flow": self.flow.stream,
+            "gas": self.flow.gas,
+            "boundary": boundaries,
+            "reference": self.flow.reference,
+            "scheme": self.scheme,
+            "solver": {"marching": self.marching, "stopping": self.stopping},
+            "parallel": {"pieces": self.pieces},
+            "output": self.output,
+        })
+    }
+
     /// The folder that holds the case file, to which its file names are relative.
     pub fn folder(&self) -> &Path {
         self.path.parent().unwrap_or(Path::new(""))

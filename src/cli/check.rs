@@ -11,9 +11,11 @@ use crate::formats::limits::available_memory;
 use crate::gas::State;
 use crate::mesh::cell::position_text;
 use crate::mesh::grid::Region;
+use crate::mesh::partition::Partition;
 use crate::mesh::quality::{Quality, Worst};
 use crate::mesh::skin::{Skin, region_text};
 use crate::problem::{Model, Physics};
+use crate::run::idle_ranks;
 use crate::vector::norm;
 
 /// A longer list of joins or regions is cut short, unless `--all` is given.
@@ -45,7 +47,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         ("Boundaries", report.boundaries()),
         ("Flow", flow(&loaded.physics)),
         ("Wall spacing", report.wall_spacing(&mut warnings)),
-        ("Resources", report.resources(&mut warnings)?),
+        ("Resources", report.resources(&mut warnings)),
     ];
     let mut text = format!("{}\n", case.title);
     for (heading, lines) in sections.iter().filter(|section| !section.1.is_empty()) {
@@ -179,17 +181,31 @@ impl Report<'_> {
         lines
     }
 
-    fn resources(&self, warnings: &mut Vec<String>) -> Result<Vec<String>> {
-        let topology = &self.loaded.topology;
+    fn resources(&self, warnings: &mut Vec<String>) -> Vec<String> {
+        let Loaded { blocks, topology, .. } = self.loaded;
         let (cells, ranks) = (topology.cell_count(), self.arguments.ranks.get());
-        let [all, each] = [cells, cells.div_ceil(ranks)]
-            .map(|cells| memory::size_text(memory::needed(topology, cells)));
-        warnings.extend(
-            memory::require(topology, cells, available_memory())
-                .err()
-                .map(|error| error.to_string()),
-        );
-        Ok(vec![format!("ranks: {ranks}, memory: about {all} in all, {each} a rank")])
+        let wanted = self.case.pieces.unwrap_or(ranks);
+        let partition = Partition::new(topology, blocks, wanted);
+        let share = |rank| -> usize {
+            let tiles = &partition.tiles[partition.tiles_of(rank, ranks)];
+            tiles.iter().map(|tile| tile.cells.count()).sum()
+        };
+        let shares: Vec<_> = (0..ranks.min(partition.pieces)).map(share).collect();
+        let (fewest, most) =
+            shares.iter().fold((cells, 0), |(low, high), &n| (low.min(n), high.max(n)));
+        let [all, each] =
+            [cells, most].map(|cells| memory::size_text(memory::needed(topology, cells)));
+        let shortage = memory::require(topology, cells, available_memory()).err();
+        warnings.extend(shortage.map(|error| error.to_string()));
+        warnings.extend(idle_ranks(partition.pieces, wanted, ranks));
+        vec![
+            format!("ranks: {ranks}, memory: about {all} in all, {each} a rank"),
+            format!(
+                "pieces: {}, cells on a working rank: {fewest} to {most}, load balance: {:.1}%",
+                partition.pieces,
+                100.0 * cells as f64 / (most as f64 * ranks as f64)
+            ),
+        ]
     }
 
     fn regions(&self, boundary: usize) -> impl Iterator<Item = &Region> {

@@ -11,7 +11,8 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::case::Case;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::parallel;
 
 /// Compressible flow on structured multiblock grids.
 #[derive(Parser)]
@@ -52,7 +53,8 @@ impl CaseArguments {
 impl Command {
     fn run(self) -> Result<ExitCode> {
         match self {
-            Self::Run(arguments) => run::run(&arguments)?,
+            Self::Run(arguments) => return run::run(arguments),
+            Self::Check(_) if parallel::is_follower() => {}
             Self::New(arguments) => new::run(&arguments)?,
             Self::Check(arguments) => check::run(&arguments)?,
             Self::Mesh(arguments) => mesh::run(&arguments)?,
@@ -62,8 +64,14 @@ impl Command {
 }
 
 pub fn main() -> ExitCode {
-    CommandLine::parse().command.run().unwrap_or_else(|error| {
-        eprintln!("error: {error}");
-        ExitCode::from(error.exit_code())
-    })
+    let command_line = CommandLine::try_parse().unwrap_or_else(|misuse| {
+        parallel::leave_the_word_to_the_first(misuse.exit_code() as u8);
+        misuse.exit()
+    });
+    command_line.command.run().unwrap_or_else(|error| report(&error))
+}
+
+fn report(error: &Error) -> ExitCode {
+    eprintln!("error: {error}");
+    error.exit_code().into()
 }

@@ -1,54 +1,78 @@
 //! `fulmar run`: solves a case.
 
-use super::CaseArguments;
-use crate::error::{Error, Result};
-use crate::lanes::Simd;
-use crate::march::{Setup, Steady};
-use crate::parallel::Ranks;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Instant;
+
+use super::{CaseArguments, report};
+use crate::error::Result;
+use crate::parallel::{self, Ranks};
+use crate::run::{self, Options, Signals};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
     case: CaseArguments,
+    /// The folder for the results [default: out, beside the case]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Continue from the folder's checkpoint, or start if it has none
+    #[arg(long, conflicts_with = "fresh")]
+    restart: bool,
+    /// Discard the run that is in the folder, and start again
+    #[arg(long)]
+    fresh: bool,
+    /// Start from the flow of another run, on any level of the same grid
+    #[arg(long, value_name = "CHECKPOINT")]
+    from: Option<PathBuf>,
+    /// Write a checkpoint and stop within this time, such as 11h30m, 90s or 1-12:00:00
+    #[arg(long, value_name = "TIME", value_parser = seconds)]
+    max_time: Option<f64>,
 }
 
-pub fn run(arguments: &Arguments) -> Result<()> {
-    let started = std::time::Instant::now();
+pub fn run(arguments: Arguments) -> Result<ExitCode> {
+    let (started, signals) = (Instant::now(), Signals::catch()?);
     let ranks = Ranks::join()?;
-    let mut grid = None;
-    let (case, physics) = ranks.on_root(|| {
-        let case = arguments.case.read()?;
-        let loaded = case.load_grid()?;
-        grid = Some((loaded.topology, loaded.blocks));
-        Ok::<_, Error>((case, loaded.physics))
-    })?;
-    let pieces = case.pieces.unwrap_or(ranks.count());
-    let setup = Setup { physics, scheme: case.scheme, marching: case.marching, pieces };
-    let mut steady = Steady::new(&ranks, grid, setup, Simd::detect()?);
-    while !steady.has_converged(case.stopping.residual_drop)
-        && steady.control().iteration < case.stopping.max_iterations
-    {
-        steady.step().map_err(|trouble| Error::Diverged(format!("{trouble:?}")))?;
-        let (loads, control) = (steady.wall_loads(), steady.control().clone());
-        if ranks.is_root() {
-            let mut now = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-            #[allow(unsafe_code, clippy::undocumented_unsafe_blocks)]
-            unsafe {
-                libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &mut now)
-            };
-            let cpu = now.tv_sec as f64 + now.tv_nsec as f64 * 1e-9;
-            println!(
-                "{:4} {} {:6.2} {:7.1} {:6.3} {:.7} {:.8} {:.2}",
-                control.iteration,
-                control.level,
-                steady.residual_drop(),
-                control.work,
-                cpu,
-                loads.cl,
-                loads.cd,
-                started.elapsed().as_secs_f64()
-            );
-        }
-    }
-    Ok(())
+    let Arguments { case, out, restart, fresh, from, max_time } = arguments;
+    let resume_command = resume_command(ranks.count());
+    let options = Options { out, restart, fresh, from, max_time, started, signals, resume_command };
+    // The root speaks while MPI still holds the others: a launcher kills all once one has failed.
+    Ok(match run::run(&ranks, || case.read(), &options) {
+        Ok(code) => code.into(),
+        Err(error) if ranks.is_root() => report(&error),
+        Err(error) => error.exit_code().into(),
+    })
+}
+
+fn resume_command(ranks: usize) -> String {
+    let quoted = |word: String| {
+        let is_plain = |c: char| c.is_alphanumeric() || "-_./=:,+@%".contains(c);
+        if word.chars().all(is_plain) { word } else { format!("'{}'", word.replace('\'', r"'\''")) }
+    };
+    let launcher = (ranks > 1).then(|| format!("{} -n {ranks}", parallel::launcher_name(ranks)));
+    let words = std::env::args_os().map(|word| word.to_string_lossy().into_owned());
+    let words = words.filter(|word| word != "--fresh" && word != "--restart").map(quoted);
+    launcher.into_iter().chain(words).chain(["--restart".into()]).collect::<Vec<_>>().join(" ")
+}
+
+/// Reads `11h30m`, Slurm's `1-12:00:00` and `30:00`, or a bare number of seconds.
+fn seconds(text: &str) -> std::result::Result<f64, &'static str> {
+    const UNITS: [(char, f64); 4] = [('s', 1.0), ('m', 60.0), ('h', 3600.0), ('d', 86400.0)];
+    let text = text.trim().to_lowercase();
+    let amount =
+        |text: &str| text.trim().parse::<f64>().ok().filter(|x| x.is_finite() && *x >= 0.0);
+    let fields: Vec<_> = text.split([':', '-']).collect();
+    let total: Option<f64> = if text.ends_with(char::is_alphabetic) {
+        let term = |term: &str| {
+            UNITS
+                .iter()
+                .find_map(|(letter, unit)| Some(amount(term.strip_suffix(*letter)?)? * unit))
+        };
+        text.split_inclusive(char::is_alphabetic).map(term).sum()
+    } else if fields.len() <= 4 && text.contains('-') == (fields.len() == 4) {
+        fields.iter().rev().zip(UNITS).map(|(field, (_, unit))| Some(amount(field)? * unit)).sum()
+    } else {
+        None
+    };
+    total.filter(|&total| total > 0.0).ok_or("give a time such as 11h30m, 90s or 1-12:00:00")
 }

@@ -11,6 +11,8 @@ use tempfile::NamedTempFile;
 use super::source::folder_of;
 use crate::error::{Error, Result};
 
+const PREFIX: &str = ".fulmar-";
+
 /// A file beside its target. It is removed if it is dropped unpublished.
 pub struct Draft {
     file: NamedTempFile,
@@ -21,7 +23,7 @@ impl Draft {
     pub fn new(target: &Path) -> Result<Self> {
         // The umask narrows these permissions, as it does for any new file.
         let file = tempfile::Builder::new()
-            .prefix(".fulmar-")
+            .prefix(PREFIX)
             .permissions(Permissions::from_mode(0o666))
             .tempfile_in(folder_of(target))
             .map_err(|cause| Error::writing(target, cause.kind()))?;
@@ -47,6 +49,14 @@ impl Draft {
             .and_then(|written| written.sync_all())
             .and_then(|()| Ok(file.persist(&target).map(drop)?))
             .map_err(|cause| Error::writing(&target, cause))
+    }
+}
+
+/// Removes the drafts that a killed process left in a folder which no other is writing.
+pub fn remove_abandoned(folder: &Path) {
+    let entries = folder.read_dir().into_iter().flatten().flatten();
+    for draft in entries.filter(|entry| entry.file_name().to_string_lossy().starts_with(PREFIX)) {
+        let _ = std::fs::remove_file(draft.path());
     }
 }
 

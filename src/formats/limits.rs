@@ -43,6 +43,11 @@ pub fn available_memory() -> u64 {
     available_below(Path::new("/"))
 }
 
+/// The most bytes that this process has held at once, or 0 where the system does not say.
+pub fn peak_memory() -> u64 {
+    number_after(Path::new("/proc/self/status"), "VmHWM:").unwrap_or(0) << 10
+}
+
 fn available_below(root: &Path) -> u64 {
     let number = |file: &str, key: &str| number_after(&root.join(file), key);
     let mut bounds = vec![number("proc/meminfo", "MemAvailable:").map(|kib| kib << 10)];

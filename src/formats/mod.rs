@@ -2,6 +2,7 @@
 
 pub mod airfoil;
 pub mod cgns;
+pub mod checkpoint;
 mod corners;
 mod describe;
 pub mod draft;
@@ -14,7 +15,9 @@ mod plot3d;
 #[cfg(test)]
 mod samples;
 mod source;
+pub mod table;
 pub mod text;
 pub mod toml_file;
+pub mod vtk;
 
 pub use self::grid_file::{map_beside, read_grid, write_grid};

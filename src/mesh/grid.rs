@@ -48,6 +48,10 @@ impl Range {
         Self { start: [0; 3], end: size }
     }
 
+    pub fn at(start: [usize; 3], size: [usize; 3]) -> Self {
+        Self { start, end: std::array::from_fn(|axis| start[axis] + size[axis]) }
+    }
+
     pub fn size(&self) -> [usize; 3] {
         std::array::from_fn(|axis| self.end[axis] - self.start[axis])
     }

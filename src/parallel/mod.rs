@@ -2,6 +2,9 @@
 //!
 //! Every method but `send` and `receive` is collective: all ranks must call it, in one order.
 
+mod crash;
+mod launch;
+
 use std::rc::Rc;
 
 use mpi::collective::SystemOperation;
@@ -12,15 +15,12 @@ use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Equivalenc
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+pub use self::crash::report_crashes_in;
+use self::launch::Launch;
+pub use self::launch::{
+    is_follower, launcher_name, leave_the_word_to_the_first, output_is_watched,
+};
 use crate::error::{Error, Result};
-
-/// What launchers tell a process: its rank, and how many were started.
-const LAUNCHERS: [(&str, Option<&str>); 4] = [
-    ("OMPI_COMM_WORLD_RANK", Some("OMPI_COMM_WORLD_SIZE")),
-    ("PMI_RANK", Some("PMI_SIZE")),
-    ("SLURM_STEP_ID", Some("SLURM_STEP_NUM_TASKS")),
-    ("PMIX_RANK", None),
-];
 
 /// The longest message, in bytes: MPI counts in 32 bits.
 const LONGEST_MESSAGE: usize = 1 << 30;
@@ -46,17 +46,16 @@ impl Ranks {
 
     /// Joins the other ranks, if a launcher started any.
     pub fn join() -> Result<Self> {
-        let launcher = LAUNCHERS.iter().find(|(rank, _)| std::env::var_os(rank).is_some());
-        let Some((_, size)) = launcher else { return Ok(Self::alone()) };
-        let started = size.and_then(|name| std::env::var(name).ok()?.parse::<usize>().ok());
-        if started == Some(1) {
+        let Some(Launch { copies, .. }) = Launch::find().filter(|launch| launch.copies != Some(1))
+        else {
             return Ok(Self::alone());
-        }
+        };
         let universe =
             mpi::initialize().ok_or_else(|| Error::System("MPI did not start".into()))?;
         let world = universe.world();
         let (rank, count) = (world.rank() as usize, world.size() as usize);
-        if let Some(started) = started.filter(|_| count == 1) {
+        if let Some(started) = copies.filter(|_| count == 1) {
+            leave_the_word_to_the_first(1);
             let library = mpi::environment::library_version().unwrap_or_default();
             return Err(Error::System(format!(
                 "the launcher started {started} separate copies of fulmar, not {started} ranks of \
@@ -65,6 +64,7 @@ impl Ranks {
                 library.split([',', '\n', '\0']).next().unwrap_or("this build's MPI").trim()
             )));
         }
+        crash::end_all_ranks_on_panic(rank);
         Ok(Self { rank, count, mpi: Some(Rc::new((world, universe))) })
     }
 
@@ -89,12 +89,11 @@ impl Ranks {
         self.world().expect("a lone rank has no peers").process_at_rank(rank as i32)
     }
 
-    /// Ends every rank at once. For failures that the ranks cannot agree on, such as a panic.
-    pub fn abort(&self, code: u8) -> ! {
-        match self.world() {
-            Some(world) => world.abort(code.into()),
-            None => std::process::exit(code.into()),
-        }
+    /// The name of each rank's machine.
+    pub fn machines(&self) -> Vec<String> {
+        self.share(
+            self.world().and_then(|_| mpi::environment::processor_name().ok()).unwrap_or_default(),
+        )
     }
 
     /// Every rank's `values`, one after another. `counts` says how many each has.

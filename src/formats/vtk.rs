@@ -1,0 +1,191 @@
+//! VTK's XML formats with raw appended data, for ParaView.
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::io::{self, BufWriter, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+use super::draft::{self, Draft};
+use crate::error::{Error, Result};
+use crate::mesh::grid::{Block, Range};
+use crate::vector::Vector;
+
+/// The name of a cell array, and the numbers that it has for each cell.
+pub type Array<'a> = (&'a str, usize);
+
+const ENDING: &str = "\n</AppendedData>\n</VTKFile>\n";
+/// The bytes of every number, and of the length that precedes each array.
+const WORD: usize = 8;
+
+/// Writes a `.vtm` file that lists `parts`: their names, and their files relative to it.
+pub fn write_collection(path: &Path, parts: &[(String, String)]) -> Result<()> {
+    let mut text = opening("vtkMultiBlockDataSet") + "<vtkMultiBlockDataSet>\n";
+    for (index, (name, file)) in parts.iter().enumerate() {
+        let name = name.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;");
+        text += &format!("<DataSet index=\"{index}\" name=\"{name}\" file=\"{file}\"/>\n");
+    }
+    draft::write(path, |sink| write!(sink, "{text}</vtkMultiBlockDataSet>\n</VTKFile>\n"))
+}
+
+/// Writes a `.vtp` file of faces, which are lines if they have two corners.
+pub fn write_faces(path: &Path, faces: &[Vec<Vector>], arrays: &[(Array, Vec<f64>)]) -> Result<()> {
+    let (mut numbers, mut points) = (HashMap::new(), Vec::new());
+    let mut number = |point: &Vector| {
+        *numbers.entry(point.map(f64::to_bits)).or_insert_with(|| {
+            points.push(*point);
+            points.len() as u64 - 1
+        })
+    };
+    let corners: Vec<u64> = faces.iter().flatten().map(&mut number).collect();
+    let per_face = faces.first().map_or(4, Vec::len);
+    let ends: Vec<u64> = (1..=faces.len()).map(|face| (face * per_face) as u64).collect();
+
+    let (kind, mut head) = (if per_face == 2 { "Lines" } else { "Polys" }, Head::new("PolyData"));
+    let counts = format!(r#"NumberOfPoints="{}" NumberOf{kind}="{}""#, points.len(), faces.len());
+    head.text += &format!("<PolyData>\n<Piece {counts}>\n");
+    head.section("Points", "Float64", [(("points", 3), points.len())]);
+    head.section(
+        kind,
+        "Int64",
+        [(("connectivity", 1), corners.len()), (("offsets", 1), ends.len())],
+    );
+    head.section("CellData", "Float64", arrays.iter().map(|(array, _)| (*array, faces.len())));
+    let shape = [
+        bytemuck::cast_slice(&points),
+        bytemuck::cast_slice(&corners),
+        bytemuck::cast_slice(&ends),
+    ];
+    let values = arrays.iter().map(|(_, values)| bytemuck::cast_slice::<_, u8>(values));
+    draft::write(path, |sink| {
+        sink.write_all(head.closed().as_bytes())?;
+        for bytes in shape.into_iter().chain(values) {
+            sink.write_all(&(bytes.len() as u64).to_ne_bytes())?;
+            sink.write_all(bytes)?;
+        }
+        sink.write_all(ENDING.as_bytes())
+    })
+}
+
+/// A `.vts` file of one block, which is filled a box at a time.
+pub struct BlockWriter {
+    sink: BufWriter<File>,
+    /// Where the next byte goes.
+    position: usize,
+    draft: Draft,
+    path: PathBuf,
+    points: [usize; 3],
+    /// Where the values of the points begin, and then those of each array.
+    starts: Vec<usize>,
+}
+
+impl BlockWriter {
+    pub fn create(path: &Path, points: [usize; 3], arrays: &[Array]) -> Result<Self> {
+        let [i, j, k] = points.map(|count| count - 1);
+        let (extent, mut head) = (format!("0 {i} 0 {j} 0 {k}"), Head::new("StructuredGrid"));
+        head.text +=
+            &format!("<StructuredGrid WholeExtent=\"{extent}\">\n<Piece Extent=\"{extent}\">\n");
+        head.section("Points", "Float64", [(("points", 3), points.iter().product())]);
+        let cells = i.max(1) * j.max(1) * k.max(1);
+        head.section("CellData", "Float64", arrays.iter().map(|array| (*array, cells)));
+
+        let draft = Draft::new(path)?;
+        let file = File::create(draft.path()).map_err(|cause| Error::writing(path, cause))?;
+        let sink = BufWriter::with_capacity(1 << 16, file);
+        let mut writer =
+            Self { sink, position: 0, draft, path: path.into(), points, starts: Vec::new() };
+        let text = head.closed();
+        writer.put(0, text.as_bytes())?;
+        let mut end = text.len();
+        for length in head.lengths {
+            writer.put(end, &(length as u64).to_ne_bytes())?;
+            writer.starts.push(end + WORD);
+            end += WORD + length;
+        }
+        writer.put(end, ENDING.as_bytes())?;
+        Ok(writer)
+    }
+
+    /// Writes the points that begin at `start`.
+    pub fn points(&mut self, start: [usize; 3], points: &Block) -> Result<()> {
+        self.put_box(0, self.points, Range::at(start, points.size), points.points.as_flattened())
+    }
+
+    pub fn values(&mut self, array: usize, cells: Range, values: &[f64]) -> Result<()> {
+        self.put_box(array + 1, self.points.map(|count| (count - 1).max(1)), cells, values)
+    }
+
+    pub fn finish(mut self) -> Result<()> {
+        self.sink.flush().map_err(|cause| Error::writing(&self.path, cause))?;
+        self.draft.publish()
+    }
+
+    fn put_box(
+        &mut self,
+        number: usize,
+        whole: [usize; 3],
+        part: Range,
+        values: &[f64],
+    ) -> Result<()> {
+        let width = values.len() / part.count();
+        let firsts = Range::at(part.start, [1, part.size()[1], part.size()[2]]);
+        firsts.iter().zip(values.chunks(width * part.size()[0])).try_for_each(|(first, row)| {
+            let offset = WORD * width * Range::whole(whole).position(first);
+            self.put(self.starts[number] + offset, bytemuck::cast_slice(row))
+        })
+    }
+
+    fn put(&mut self, position: usize, bytes: &[u8]) -> Result<()> {
+        let mut write = || -> io::Result<()> {
+            // Seeking empties the buffer.
+            if std::mem::replace(&mut self.position, position + bytes.len()) != position {
+                self.sink.seek(SeekFrom::Start(position as u64))?;
+            }
+            self.sink.write_all(bytes)
+        };
+        write().map_err(|cause| Error::writing(&self.path, cause))
+    }
+}
+
+/// The XML that precedes a file's data, and the bytes of each array that it announces.
+struct Head {
+    kind: &'static str,
+    text: String,
+    lengths: Vec<usize>,
+}
+
+impl Head {
+    fn new(kind: &'static str) -> Self {
+        Self { kind, text: opening(kind), lengths: Vec::new() }
+    }
+
+    /// Each array comes with the number of its points or cells.
+    fn section<'a>(
+        &mut self,
+        tag: &str,
+        kind: &str,
+        arrays: impl IntoIterator<Item = (Array<'a>, usize)>,
+    ) {
+        self.text += &format!("<{tag}>\n");
+        for ((name, width), count) in arrays {
+            let offset: usize = self.lengths.iter().map(|length| WORD + length).sum();
+            self.text += &format!(
+                "<DataArray type=\"{kind}\" Name=\"{name}\" NumberOfComponents=\"{width}\" \
+                 format=\"appended\" offset=\"{offset}\"/>\n"
+            );
+            self.lengths.push(WORD * width * count);
+        }
+        self.text += &format!("</{tag}>\n");
+    }
+
+    fn closed(&self) -> String {
+        format!("{}</Piece>\n</{}>\n<AppendedData encoding=\"raw\">\n_", self.text, self.kind)
+    }
+}
+
+fn opening(kind: &str) -> String {
+    let order = if cfg!(target_endian = "big") { "BigEndian" } else { "LittleEndian" };
+    format!(
+        "<?xml version=\"1.0\"?>\n\
+         <VTKFile type=\"{kind}\" version=\"1.0\" byte_order=\"{order}\" header_type=\"UInt64\">\n"
+    )
+}

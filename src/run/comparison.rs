@@ -1,0 +1,81 @@
+//! The settings that a checkpoint records, and whether a restart has changed what is being solved.
+
+use serde_json::{Value, json};
+
+use super::nesting::ROUND_OFF;
+use super::save::SETTINGS;
+use crate::case::Case;
+use crate::error::Result;
+use crate::formats::checkpoint::Reader;
+use crate::march::Setup;
+use crate::mesh::topology::Topology;
+
+/// `problem` decides the answer. `case` is what the user wrote, under the case file's keys: it may
+/// change in ways that mean nothing, such as spelling out a default.
+pub fn settings(case: &Case, setup: &Setup, topology: &Topology) -> Value {
+    let mut placements = topology.boundaries.clone();
+    placements
+        .sort_by_key(|placed| (placed.region.block, placed.region.side, placed.region.cells.start));
+    let conditions = placements.iter().map(|placed| {
+        json!({"region": placed.region, "condition": setup.physics.boundaries[placed.boundary].condition})
+    });
+    let mut problem = json!(setup.physics);
+    problem["boundaries"] = conditions.collect();
+    (problem["joins"], problem["scheme"]) = (json!(topology.joins), json!(setup.scheme));
+    json!({"version": env!("CARGO_PKG_VERSION"), "case": case.tables(), "problem": problem})
+}
+
+pub fn require_same_problem(
+    checkpoint: &Reader,
+    case: &Case,
+    setup: &Setup,
+    topology: &Topology,
+) -> Result<()> {
+    let then: Value = serde_json::from_str(&checkpoint.text(SETTINGS)?).unwrap_or_default();
+    let now = settings(case, setup, topology);
+    if differences("", &then["problem"], &now["problem"]).is_empty() {
+        return Ok(());
+    }
+    let tables = ["mesh", "physics", "flow", "gas", "boundary", "reference", "scheme"];
+    let keys =
+        tables.map(|table| differences(table, &then["case"][table], &now["case"][table])).concat();
+    let change = if keys.is_empty() {
+        "the grid's boundaries or joins differ".into()
+    } else {
+        keys.join(", ")
+    };
+    Err(checkpoint.refuse(format!(
+        "a restart cannot change what is solved, but {change}. Change it back, or start a new run \
+         from this flow with `--from {}` and another --out (or --fresh).",
+        checkpoint.path().display()
+    )))
+}
+
+fn differences(key: &str, then: &Value, now: &Value) -> Vec<String> {
+    let is_list_of_tables = |list: &[Value]| list.iter().any(Value::is_object);
+    let describe = |value: &Value| match value {
+        Value::Null => "not set".into(),
+        Value::Object(_) => "set".into(),
+        _ => value.to_string(),
+    };
+    match (then, now) {
+        (Value::Object(table), Value::Object(_)) => {
+            let below = |(name, value)| differences(&format!("{key}.{name}"), value, &now[name]);
+            table.iter().flat_map(below).collect()
+        }
+        (Value::Array(old), Value::Array(new)) if is_list_of_tables(old) => {
+            let below = |n: usize| differences(&format!("{key}.{}", n + 1), &then[n], &now[n]);
+            (0..old.len().max(new.len())).flat_map(below).collect()
+        }
+        _ if is_close(then, now) => Vec::new(),
+        _ => vec![format!("`{key}` was {} and is now {}", describe(then), describe(now))],
+    }
+}
+
+fn is_close(a: &Value, b: &Value) -> bool {
+    match (a.as_f64().zip(b.as_f64()), a.as_array().zip(b.as_array())) {
+        (Some((a, b)), _) => (a - b).abs() <= ROUND_OFF * a.abs(),
+        (_, Some((a, b))) => a.len() == b.len() && a.iter().zip(b).all(|(a, b)| is_close(a, b)),
+        _ => a == b,
+    }
+}

@@ -1,0 +1,171 @@
+//! The output folder: its lock, the names of its files, and its two checkpoints.
+
+use std::fs::{self, File, TryLockError};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::warn;
+use crate::case::Output;
+use crate::error::{Error, Result};
+use crate::formats::checkpoint::Reader;
+use crate::formats::draft::{self, Draft};
+
+pub const CHECKPOINT: &str = "checkpoint.h5";
+const PREVIOUS: &str = "checkpoint.previous.h5";
+const DAMAGED: &str = "checkpoint.damaged.h5";
+pub const SUMMARY: &str = "summary.json";
+pub const HISTORY: &str = "history.csv";
+pub const SURFACE: &str = "surface.csv";
+pub const LINE: &str = "line.csv";
+pub const FLOW_VIEW: &str = "flow.vtm";
+pub const SURFACE_VIEW: &str = "surface.vtm";
+/// The folder for the parts that the `.vtm` files list.
+const VIEW_PARTS: &str = "vtk";
+pub const CGNS: &str = "solution.cgns";
+pub const CRASH_REPORT: &str = "crash.txt";
+const STOP: &str = "stop";
+const LOCK: &str = ".lock";
+
+pub struct Folder {
+    path: PathBuf,
+    /// The system frees it when the process ends, in whatever way.
+    _lock: File,
+}
+
+impl Folder {
+    /// Makes the folder if need be, and keeps other jobs out of it.
+    pub fn take(path: PathBuf) -> Result<Self> {
+        let lock = fs::create_dir_all(&path)
+            .and_then(|()| File::options().append(true).create(true).open(path.join(LOCK)))
+            .map_err(|cause| Error::writing(&path, cause))?;
+        match lock.try_lock() {
+            Ok(()) => {}
+            Err(TryLockError::WouldBlock) => {
+                let reason = "another job is writing this folder. Wait for it to end, stop it \
+                              (create a file named `stop` there), or choose another --out.";
+                return Err(Error::in_file(&path, reason));
+            }
+            Err(TryLockError::Error(cause)) => warn(format!(
+                "{} cannot be locked ({cause}), so nothing keeps a second job out of it",
+                path.display()
+            )),
+        }
+        let folder = Self { path, _lock: lock };
+        draft::remove_abandoned(&folder.path);
+        draft::remove_abandoned(&folder.file(VIEW_PARTS));
+        folder.remove(CRASH_REPORT)?;
+        Ok(folder)
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub fn file(&self, name: &str) -> PathBuf {
+        self.path.join(name)
+    }
+
+    /// The path of a part of a `.vtm` file, and that path relative to the folder.
+    pub fn view_part(&self, name: &str) -> Result<(PathBuf, String)> {
+        let parts = self.file(VIEW_PARTS);
+        fs::create_dir_all(&parts).map_err(|cause| Error::writing(&parts, cause))?;
+        Ok((parts.join(name), format!("{VIEW_PARTS}/{name}")))
+    }
+
+    pub fn refuse(&self, reason: &str) -> Error {
+        Error::in_file(&self.path, reason)
+    }
+
+    pub fn has_checkpoint(&self) -> bool {
+        self.has(CHECKPOINT) || self.has(PREVIOUS)
+    }
+
+    pub fn has_results(&self, output: &Output) -> bool {
+        [HISTORY, SURFACE].iter().all(|name| self.has(name))
+            && (!output.paraview || self.has(FLOW_VIEW) && self.has(SURFACE_VIEW))
+            && (!output.cgns || self.has(CGNS))
+    }
+
+    pub fn is_told_to_stop(&self) -> bool {
+        self.has(STOP)
+    }
+
+    pub fn withdraw_stop(&self) -> Result<()> {
+        self.remove(STOP)
+    }
+
+    /// Puts a sealed checkpoint in place, and keeps the one that it replaces. There is a whole
+    /// checkpoint under one of the two names at every moment.
+    pub fn publish_checkpoint(&self, draft: Draft) -> Result<()> {
+        if self.has(CHECKPOINT) {
+            self.remove(PREVIOUS)?;
+            if fs::hard_link(self.file(CHECKPOINT), self.file(PREVIOUS)).is_err() {
+                self.rename(CHECKPOINT, PREVIOUS)?;
+            }
+        }
+        draft.publish()?;
+        // This makes the new names outlast a power cut, where the file system can do it.
+        let _ = File::open(&self.path).and_then(|folder| folder.sync_all());
+        Ok(())
+    }
+
+    /// Sets a damaged checkpoint aside, so that it is never kept in place of the whole one.
+    pub fn make_newest(&self, whole: &Path) -> Result<()> {
+        if whole.ends_with(CHECKPOINT) {
+            return Ok(());
+        }
+        if self.has(CHECKPOINT) {
+            self.rename(CHECKPOINT, DAMAGED)?;
+        }
+        self.rename(PREVIOUS, CHECKPOINT)
+    }
+
+    /// Removes an earlier run's files, unless one of them is the `grid` of this run.
+    pub fn clear(&self, grid: &Path, keeps_checkpoint: bool) -> Result<()> {
+        let names = [SUMMARY, SURFACE, LINE, FLOW_VIEW, SURFACE_VIEW, CGNS, DAMAGED, PREVIOUS];
+        let is_grid = |name: &str| self.file(name).canonicalize().ok() == grid.canonicalize().ok();
+        let names = names.into_iter().chain((!keeps_checkpoint).then_some(CHECKPOINT));
+        names.filter(|name| !is_grid(name)).try_for_each(|name| self.remove(name))
+    }
+
+    fn has(&self, name: &str) -> bool {
+        self.file(name).exists()
+    }
+
+    fn remove(&self, name: &str) -> Result<()> {
+        match fs::remove_file(self.file(name)) {
+            Err(cause) if cause.kind() != io::ErrorKind::NotFound => {
+                Err(Error::writing(&self.file(name), cause))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn rename(&self, from: &str, to: &str) -> Result<()> {
+        fs::rename(self.file(from), self.file(to))
+            .map_err(|cause| Error::writing(&self.file(to), cause))
+    }
+}
+
+/// The checkpoint at `path`, or the newest whole one if that is a run's folder.
+pub fn newest_checkpoint(path: &Path) -> Result<Reader> {
+    const FLAW: &str = "is cut short, changed, or no checkpoint: it does not match its checksum";
+    if !path.is_dir() {
+        return Reader::open(path)?.ok_or_else(|| Error::in_file(path, format!("it {FLAW}")));
+    }
+    let (newest, previous) = (path.join(CHECKPOINT), path.join(PREVIOUS));
+    let open = |path: &Path| if path.exists() { Reader::open(path) } else { Ok(None) };
+    if let Some(checkpoint) = open(&newest)? {
+        return Ok(checkpoint);
+    }
+    let flaw = if newest.exists() { format!("is damaged. It {FLAW}") } else { "is missing".into() };
+    let trouble = format!("{} {flaw}", newest.display());
+    let Some(checkpoint) = open(&previous)? else {
+        return Err(Error::Input(format!(
+            "{trouble}, and there is no whole {PREVIOUS} to fall back on. Restore a copy, or start \
+             again with --fresh."
+        )));
+    };
+    warn(format!("{trouble}. Falling back on the one before, {}", previous.display()));
+    Ok(checkpoint)
+}

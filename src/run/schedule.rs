@@ -1,0 +1,134 @@
+//! Decides, between iterations, when to write a checkpoint and when to stop early.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use serde::{Deserialize, Serialize};
+use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGXFSZ};
+use signal_hook::flag;
+
+use super::Options;
+use super::folder::Folder;
+use crate::case::Output;
+use crate::error::{Error, Result};
+use crate::mesh::topology::Topology;
+use crate::parallel::Ranks;
+
+const SUMMARY_SECONDS: f64 = 10.0;
+/// A cautious time for a checkpoint, until one is measured: 80 bytes a cell at 50 MB/s.
+const SAVE_SECONDS_PER_CELL: f64 = 1.6e-6;
+/// The checkpoint and all other results take about as long as this many checkpoints.
+const SAVES_TO_END: f64 = 4.0;
+
+/// Whether this process was asked to stop.
+pub struct Signals(Arc<AtomicBool>);
+
+impl Signals {
+    pub fn catch() -> Result<Self> {
+        let caught = Arc::new(AtomicBool::new(false));
+        let register = || {
+            // A second Ctrl-C does not wait.
+            flag::register_conditional_default(SIGINT, caught.clone())?;
+            for signal in [SIGINT, SIGTERM, SIGUSR1] {
+                flag::register(signal, caught.clone())?;
+            }
+            // A write beyond `ulimit -f` then fails with a reason, instead of killing the process.
+            flag::register(SIGXFSZ, Arc::default())
+        };
+        register().map_err(|cause| Error::System(format!("cannot catch signals: {cause}")))?;
+        Ok(Self(caught))
+    }
+
+    /// Collective.
+    pub(super) fn on_any(&self, ranks: &Ranks) -> bool {
+        ranks.max(self.0.load(Ordering::Relaxed).into()) > 0.0
+    }
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub enum Stop {
+    Signal,
+    File,
+    Time,
+}
+
+impl Stop {
+    pub fn reason(self) -> &'static str {
+        match self {
+            Self::Signal => "a signal asked for it",
+            Self::File => "the stop file asked for it",
+            Self::Time => "--max-time is nearly used up",
+        }
+    }
+}
+
+/// What to do before the next iteration.
+#[derive(Serialize, Deserialize)]
+pub struct Orders {
+    pub stop: Option<Stop>,
+    pub checkpoint: bool,
+    pub summary: bool,
+}
+
+pub struct Schedule {
+    output: Output,
+    started: Instant,
+    max_time: Option<f64>,
+    saved: Instant,
+    summarised: Instant,
+    save_seconds: f64,
+    /// The longest that the next step may well take, once one is measured.
+    step_seconds: Option<f64>,
+    /// How many times more cells the next finer grid has.
+    refinement: f64,
+}
+
+impl Schedule {
+    pub fn new(options: &Options, output: &Output, topology: &Topology) -> Self {
+        Self {
+            output: *output,
+            started: options.started,
+            max_time: options.max_time,
+            saved: Instant::now(),
+            summarised: Instant::now(),
+            save_seconds: 0.02 + SAVE_SECONDS_PER_CELL * topology.cell_count() as f64,
+            step_seconds: None,
+            refinement: f64::from(1 << topology.dimension()),
+        }
+    }
+
+    pub fn orders(&mut self, has_signal: bool, folder: &Folder, iteration: usize) -> Orders {
+        // Every job takes at least one step, so a chain of short jobs cannot go on for ever.
+        let is_late = self.step_seconds.zip(self.seconds_left());
+        let is_late =
+            is_late.is_some_and(|(step, left)| left < step + SAVES_TO_END * self.save_seconds);
+        let stops = [
+            (has_signal, Stop::Signal),
+            (folder.is_told_to_stop(), Stop::File),
+            (is_late, Stop::Time),
+        ];
+        let is_round = |every| iteration > 0 && iteration.is_multiple_of(every);
+        let checkpoint = self.output.checkpoint_every.is_some_and(is_round)
+            || self.saved.elapsed().as_secs_f64() >= self.output.checkpoint_seconds.0;
+        let summary = self.summarised.elapsed().as_secs_f64() >= SUMMARY_SECONDS;
+        if summary {
+            self.summarised = Instant::now();
+        }
+        Orders { stop: stops.iter().find(|stop| stop.0).map(|stop| stop.1), checkpoint, summary }
+    }
+
+    pub fn seconds_left(&self) -> Option<f64> {
+        self.max_time.map(|limit| limit - self.started.elapsed().as_secs_f64())
+    }
+
+    /// The next step may be on a finer grid, and may need twice the linear iterations.
+    pub fn note_step(&mut self, seconds: f64, level: usize) {
+        let next = 2.0 * seconds * if level > 0 { self.refinement } else { 1.0 };
+        self.step_seconds = Some(next.max(0.9 * self.step_seconds.unwrap_or(0.0)));
+    }
+
+    pub fn note_save(&mut self, seconds: f64) {
+        (self.saved, self.save_seconds) = (Instant::now(), seconds.max(0.5 * self.save_seconds));
+    }
+}

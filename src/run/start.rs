@@ -1,0 +1,176 @@
+//! Sets a run up: reads its input, takes its folder, and finds the flow that it starts from.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::folder::{self, Folder};
+use super::history::History;
+use super::progress::Progress;
+use super::save::{self, State};
+use super::schedule::Schedule;
+use super::{Desk, Options, Run, Times, comparison, nesting, restore, warn};
+use crate::case::{Case, Loaded, memory};
+use crate::error::{Error, Result};
+use crate::formats::checkpoint::Reader;
+use crate::formats::limits::available_memory;
+use crate::lanes::Simd;
+use crate::march::{Setup, Steady};
+use crate::mesh::grid::Block;
+use crate::mesh::topology::Topology;
+use crate::parallel::{self, Ranks};
+
+/// What the root tells the others.
+#[derive(Serialize, Deserialize)]
+struct Plan {
+    case: Case,
+    setup: Setup,
+    origin: Origin,
+    crash_report: PathBuf,
+}
+
+#[derive(Serialize, Deserialize)]
+enum Origin {
+    FreeStream,
+    OwnCheckpoint(Box<State>),
+    OtherRun,
+}
+
+/// What the root keeps to itself.
+struct Holdings {
+    desk: Desk,
+    blocks: Vec<Block>,
+    checkpoint: Option<Reader>,
+}
+
+/// The run, ready for its next iteration, and whether it goes on from its own checkpoint.
+pub fn set_up<'a>(
+    ranks: &'a Ranks,
+    read_case: impl FnOnce() -> Result<Case>,
+    options: &'a Options,
+) -> Result<(Run<'a>, bool)> {
+    let simd = ranks.agree(Simd::detect())?;
+    let (machines, mut holdings) = (ranks.machines(), None);
+    let Plan { case, setup, origin, crash_report } = ranks.on_root(|| {
+        let (plan, held) = plan(read_case()?, options, &machines)?;
+        holdings = Some(held);
+        Ok::<_, Error>(plan)
+    })?;
+    parallel::report_crashes_in(crash_report);
+    let (desk, grid, checkpoint) = match holdings {
+        Some(Holdings { desk, blocks, checkpoint }) => {
+            let grid = (desk.topology.clone(), blocks);
+            (Some(desk), Some(grid), checkpoint)
+        }
+        None => (None, None, None),
+    };
+
+    let mut steady = Steady::new(ranks, grid, setup, simd);
+    let state = match origin {
+        Origin::FreeStream => None,
+        Origin::OwnCheckpoint(state) => {
+            restore::resume(&mut steady, checkpoint.as_ref(), &state.control)?;
+            Some(state)
+        }
+        Origin::OtherRun => {
+            restore::interpolate(&mut steady, checkpoint.as_ref()).map(|()| None)?
+        }
+    };
+    let earlier_jobs = state.as_ref().map_or(0.0, |state| state.seconds);
+    let run = Run {
+        settling: state.as_ref().and_then(|state| state.settling),
+        saved: state.as_ref().map(|state| state.control.iteration),
+        times: Times { earlier_jobs, setup: options.seconds() },
+        ranks,
+        options,
+        case,
+        steady,
+        simd,
+        desk,
+    };
+    run.introduce(checkpoint.as_ref());
+    Ok((run, state.is_some()))
+}
+
+/// `machines` names the machine of each rank.
+fn plan(case: Case, options: &Options, machines: &[String]) -> Result<(Plan, Holdings)> {
+    let Loaded { blocks, topology, physics, warnings, .. } = case.load_grid()?;
+    warnings.iter().for_each(warn);
+    let has_wall = physics.boundaries.iter().any(|boundary| boundary.condition.is_wall());
+    if case.stopping.force_tolerance.is_some() && !has_wall {
+        let reason = "`solver.force_tolerance` needs a wall to feel the forces. Remove it.";
+        return Err(Error::in_file(&case.path, reason));
+    }
+    let pieces = case.pieces.unwrap_or(machines.len());
+    let mut setup = Setup { physics, scheme: case.scheme, marching: case.marching, pieces };
+    require_memory(&topology, pieces, machines)?;
+
+    let folder = Folder::take(options.out.clone().unwrap_or_else(|| case.folder().join("out")))?;
+    let mut history = History::default();
+    let (origin, checkpoint) = if folder.has_checkpoint() && !options.fresh {
+        if !options.restart {
+            return Err(folder.refuse(
+                "it holds a checkpoint. Give --restart to continue that run, or --fresh to \
+                 discard it and start again.",
+            ));
+        }
+        let checkpoint = folder::newest_checkpoint(folder.path())?;
+        nesting::require_same_grid(&checkpoint, &blocks)?;
+        comparison::require_same_problem(&checkpoint, &case, &setup, &topology)?;
+        let state = State::read(&checkpoint)?;
+        history = History::of(checkpoint.text(save::HISTORY)?);
+        folder.make_newest(checkpoint.path())?;
+        setup.pieces = case.pieces.unwrap_or(pieces.max(state.pieces));
+        setup.marching.coarse_levels = Some(state.control.level);
+        (Origin::OwnCheckpoint(Box::new(state)), Some(checkpoint))
+    } else if let Some(source) = &options.from {
+        let checkpoint = folder::newest_checkpoint(source)?;
+        nesting::require_nested_grid(&checkpoint, &blocks)?;
+        setup.marching.coarse_levels = Some(0);
+        (Origin::OtherRun, Some(checkpoint))
+    } else {
+        (Origin::FreeStream, None)
+    };
+
+    let crash_report = folder.file(folder::CRASH_REPORT);
+    let schedule = Schedule::new(options, &case.output, &topology);
+    let desk = Desk { progress: Progress::new(case.stopping), folder, topology, history, schedule };
+    Ok((Plan { case, setup, origin, crash_report }, Holdings { desk, blocks, checkpoint }))
+}
+
+/// The root's machine stands for all: it has the first ranks, which are the first to get pieces.
+fn require_memory(topology: &Topology, pieces: usize, machines: &[String]) -> Result<()> {
+    let busy = &machines[..pieces.min(machines.len())];
+    let here = busy.iter().filter(|machine| **machine == machines[0]).count();
+    memory::require(topology, topology.cell_count() * here / busy.len(), available_memory())
+}
+
+/// A warning, if there are too few `pieces` for the ranks when `wanted` were asked for.
+pub fn idle_ranks(pieces: usize, wanted: usize, ranks: usize) -> Option<String> {
+    let idle = ranks.checked_sub(pieces).filter(|&idle| idle > 0)?;
+    let (cause, cure) = if pieces < wanted {
+        ("the grid is too small for more than", "Use fewer ranks")
+    } else {
+        ("`parallel.pieces` asks for only", "Raise it, or use fewer ranks")
+    };
+    Some(format!("{idle} of {ranks} ranks will be idle, since {cause} {pieces} pieces. {cure}"))
+}
+
+impl Run<'_> {
+    fn introduce(&self, checkpoint: Option<&Reader>) {
+        let (partition, ranks) = (&self.steady.user_domain().partition, self.ranks.count());
+        let (cells, pieces, simd) = (partition.cell_count(), partition.pieces, self.simd.name());
+        if self.ranks.is_root() {
+            idle_ranks(pieces, self.steady.setup().pieces, ranks).iter().for_each(warn);
+        }
+        self.say(&self.case.title);
+        self.say(&format!("cells: {cells}, pieces: {pieces}, ranks: {ranks}, simd: {simd}"));
+        match (checkpoint.map(|checkpoint| checkpoint.path().display()), self.saved) {
+            (Some(path), Some(saved)) => {
+                self.say(&format!("restart from {path}, at iteration {saved}"))
+            }
+            (Some(path), None) => self.say(&format!("start from the flow in {path}")),
+            (None, _) => {}
+        }
+    }
+}
