@@ -203,7 +203,9 @@ impl Ranks {
                 requests.add(self.peer(*rank).immediate_send(scope, &values[..]));
             }
             meanwhile();
-            while requests.wait_any().is_some() {}
+            while requests.incomplete() > 0 {
+                requests.wait_any();
+            }
         });
     }
 }
