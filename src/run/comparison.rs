@@ -63,7 +63,9 @@ fn differences(key: &str, then: &Value, now: &Value) -> Vec<String> {
             let below = |(name, value)| differences(&format!("{key}.{name}"), value, &now[name]);
             table.iter().flat_map(below).collect()
         }
-        (Value::Array(old), Value::Array(new)) if is_list_of_tables(old) => {
+        (Value::Array(old), Value::Array(new))
+            if is_list_of_tables(old) || is_list_of_tables(new) =>
+        {
             let below = |n: usize| differences(&format!("{key}.{}", n + 1), &then[n], &now[n]);
             (0..old.len().max(new.len())).flat_map(below).collect()
         }

@@ -11,7 +11,7 @@ use super::history::Row;
 const ORDERS: f64 = 1.0;
 /// The first orders on a new grid fall quickly, as the wrinkles of the interpolation are smoothed,
 /// and say nothing of the slow errors. So a calm must also last this many residual evaluations.
-const LEAST_WORK: f64 = 30.0;
+const LEAST_WORK: f64 = 20.0;
 
 /// The calm: the latest iterations, through which `cl`, `cd` and `cm` have stayed in a band.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]

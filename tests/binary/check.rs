@@ -62,6 +62,15 @@ fn memory_is_shared_among_the_ranks() {
 }
 
 #[test]
+fn load_balance_counts_the_ranks_that_would_be_idle() {
+    let even = check(2, row, &["--ranks", "2"]).expect_code(0);
+    assert_says(&even.stdout, &["32 to 32, load balance: 100.0%"]);
+    let idle = check(2, row, &["--ranks", "8", "--set", "parallel.pieces=2"]).expect_code(0);
+    assert_says(&idle.stdout, &["load balance: 25.0%"]);
+    assert_says(&idle.stderr, &["6 of 8 ranks will be idle"]);
+}
+
+#[test]
 fn a_folded_cell_is_refused_with_its_place() {
     let folded = |_, i, j| if (i, j) == (4.0, 2.0) { [6.5, j] } else { [i, j] };
     check(1, folded, &[]).expect_refusal(&[

@@ -2,8 +2,23 @@
 
 mod case_files;
 mod check;
+mod crashes;
 mod grid_files;
+mod job;
+mod jobs;
+mod outputs;
 mod recipes;
+mod restarts;
+mod running;
 #[path = "../../src/shared_data.rs"]
 mod shared_data;
+mod study;
 mod support;
+mod warm_starts;
+
+#[allow(dead_code, reason = "crashes.rs needs a part of it")]
+#[path = "../../src/error.rs"]
+mod error;
+#[allow(dead_code, unused_imports, reason = "crashes.rs needs a part of it")]
+#[path = "../../src/parallel/mod.rs"]
+mod parallel;

@@ -1,7 +1,7 @@
 //! Runs the binary, with a time-out, and reads what it wrote.
 
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, Output};
 
 const TIME_OUT_SECONDS: &str = "300";
 
@@ -9,6 +9,16 @@ pub struct Outcome {
     pub code: i32,
     pub stdout: String,
     pub stderr: String,
+}
+
+impl From<Output> for Outcome {
+    fn from(output: Output) -> Self {
+        Self {
+            code: output.status.code().unwrap_or(-1),
+            stdout: String::from_utf8_lossy(&output.stdout).into(),
+            stderr: String::from_utf8_lossy(&output.stderr).into(),
+        }
+    }
 }
 
 impl Outcome {
@@ -21,7 +31,12 @@ impl Outcome {
     /// Bad input: exit code 2 and one message that holds each of `words`.
     #[track_caller]
     pub fn expect_refusal(self, words: &[&str]) {
-        let stderr = self.expect_code(2).stderr;
+        self.expect_error(2, words);
+    }
+
+    #[track_caller]
+    pub fn expect_error(self, code: i32, words: &[&str]) {
+        let stderr = self.expect_code(code).stderr;
         assert_eq!(stderr.matches("error:").count(), 1, "{stderr}");
         for word in words {
             assert!(stderr.contains(word), "`{word}` is not in: {stderr}");
@@ -39,29 +54,29 @@ pub fn launcher(ranks: usize) -> Vec<String> {
     words
 }
 
-/// Lets Open MPI run as root, and with more ranks than cores.
-pub const MPI_ENVIRONMENT: [(&str, &str); 5] = [
+/// Lets Open MPI run as root and with more ranks than cores, and end a job without a pause.
+const MPI_ENVIRONMENT: [(&str, &str); 6] = [
     ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
     ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
     ("OMPI_MCA_rmaps_base_oversubscribe", "1"),
     ("OMPI_MCA_hwloc_base_binding_policy", "none"),
     ("OMPI_MCA_mpi_yield_when_idle", "1"),
+    ("OMPI_MCA_odls_base_sigkill_timeout", "0"),
 ];
 
+/// A command whose only child is the program that is given as its next argument.
+pub fn with_time_out(folder: &Path) -> Command {
+    let mut command = Command::new("timeout");
+    command.args(["--kill-after=5", TIME_OUT_SECONDS]).envs(MPI_ENVIRONMENT).current_dir(folder);
+    command
+}
+
+pub fn outcome_of(command: &mut Command) -> Outcome {
+    command.output().expect("the command starts").into()
+}
+
 pub fn fulmar_on(ranks: usize, folder: &Path, arguments: &[&str]) -> Outcome {
-    let output = Command::new("timeout")
-        .arg(TIME_OUT_SECONDS)
-        .args(launcher(ranks))
-        .args(arguments)
-        .envs(MPI_ENVIRONMENT)
-        .current_dir(folder)
-        .output()
-        .expect("the binary starts");
-    Outcome {
-        code: output.status.code().unwrap_or(-1),
-        stdout: String::from_utf8_lossy(&output.stdout).into(),
-        stderr: String::from_utf8_lossy(&output.stderr).into(),
-    }
+    outcome_of(with_time_out(folder).args(launcher(ranks)).args(arguments))
 }
 
 pub fn fulmar(folder: &Path, arguments: &[&str]) -> Outcome {
