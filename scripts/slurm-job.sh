@@ -29,7 +29,8 @@ if $is_late; then
     code=$?
 fi
 
-if $is_late && ((code == 4)); then
+# MPICH's mpirun may return 0 after passing a signal on. Restarting a finished run does no harm.
+if $is_late && ((code == 4 || code == 0)); then
     if ((${SLURM_RESTART_COUNT:-0} < ${FULMAR_REQUEUES:-50})); then
         echo "requeueing job $SLURM_JOB_ID"
         scontrol requeue "$SLURM_JOB_ID"

@@ -49,7 +49,7 @@ fn resume_command(ranks: usize) -> String {
         let is_plain = |c: char| c.is_alphanumeric() || "-_./=:,+@%".contains(c);
         if word.chars().all(is_plain) { word } else { format!("'{}'", word.replace('\'', r"'\''")) }
     };
-    let launcher = (ranks > 1).then(|| format!("{} -n {ranks}", parallel::launcher_name(ranks)));
+    let launcher = (ranks > 1).then(|| parallel::launch_command(ranks));
     let words = std::env::args_os().map(|word| word.to_string_lossy().into_owned());
     let words = words.filter(|word| word != "--fresh" && word != "--restart").map(quoted);
     launcher.into_iter().chain(words).chain(["--restart".into()]).collect::<Vec<_>>().join(" ")

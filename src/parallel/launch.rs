@@ -31,9 +31,12 @@ impl Launch {
 }
 
 /// The command that most likely started this job of `ranks` ranks.
-pub fn launcher_name(ranks: usize) -> &'static str {
-    let is_slurm_step = number("SLURM_STEP_NUM_TASKS") == Some(ranks);
-    if is_slurm_step && number("OMPI_COMM_WORLD_SIZE").is_none() { "srun" } else { "mpirun" }
+pub fn launch_command(ranks: usize) -> String {
+    if number("SLURM_STEP_NUM_TASKS") != Some(ranks) || number("OMPI_COMM_WORLD_SIZE").is_some() {
+        return format!("mpirun -n {ranks}");
+    }
+    let interface = std::env::var("SLURM_MPI_TYPE").map(|name| format!(" --mpi={name}"));
+    format!("srun{} -n {ranks}", interface.unwrap_or_default())
 }
 
 fn number(variable: &str) -> Option<usize> {

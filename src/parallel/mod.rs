@@ -18,7 +18,7 @@ use serde::de::DeserializeOwned;
 pub use self::crash::report_crashes_in;
 use self::launch::Launch;
 pub use self::launch::{
-    is_follower, launcher_name, leave_the_word_to_the_first, output_is_watched,
+    is_follower, launch_command, leave_the_word_to_the_first, output_is_watched,
 };
 use crate::error::{Error, Result};
 
@@ -59,9 +59,9 @@ impl Ranks {
             let library = mpi::environment::library_version().unwrap_or_default();
             return Err(Error::System(format!(
                 "the launcher started {started} separate copies of fulmar, not {started} ranks of \
-                 one job: it belongs to another MPI. Use the mpirun of {}, or `srun --mpi=pmix`, \
-                 or build fulmar again with the launcher's MPI.",
-                library.split([',', '\n', '\0']).next().unwrap_or("this build's MPI").trim()
+                 one job: it belongs to another MPI. Use the mpirun of {}, give srun `--mpi=pmix` \
+                 or `--mpi=pmi2`, or build fulmar again with the launcher's MPI.",
+                library.split([',', '\n', '\0']).next().unwrap_or_default().replace('\t', " ")
             )));
         }
         crash::end_all_ranks_on_panic(rank);
