@@ -30,6 +30,7 @@ pub use self::schedule::Signals;
 use self::schedule::{Schedule, Stop};
 use self::settling::Settling;
 pub use self::start::idle_ranks;
+use self::summary::Summary;
 use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::lanes::Simd;
@@ -119,19 +120,19 @@ pub fn run(
     options: &Options,
 ) -> Result<u8> {
     let (mut run, is_restart) = start::set_up(ranks, read_case, options)?;
-    let ending = match run.natural_ending() {
+    let (summary, ending) = match run.natural_ending() {
         Some(ending) if is_restart && run.is_written(&ending) => {
             run.say("nothing is left to do, and no file is changed");
-            ending
+            run.steady.leave_coarse_grids();
+            (run.summary(Some(&ending)), ending)
         }
         _ => {
             run.open_files(is_restart)?;
             let ending = run.march()?;
-            run.write_results(&ending)?;
-            ending
+            (run.write_results(&ending)?, ending)
         }
     };
-    run.conclude(&ending)
+    run.conclude(&ending, &summary)
 }
 
 impl Run<'_> {
@@ -150,7 +151,7 @@ impl Run<'_> {
                 self.save()?;
             }
             if orders.summary {
-                self.write_summary(None)?;
+                self.write_running_summary()?;
             }
             let began = Instant::now();
             let step = self.steady.step();
@@ -208,21 +209,28 @@ impl Run<'_> {
             }
             desk.history.open(&desk.folder)
         })?;
-        self.write_summary(None)
+        self.write_running_summary()
+    }
+
+    fn write_running_summary(&mut self) -> Result<()> {
+        let summary = self.summary(None);
+        self.write_summary(&summary)
     }
 
     /// The checkpoint comes first, since it matters most, and the summary last, so that its status
     /// vouches for the other files.
-    fn write_results(&mut self, ending: &Ending) -> Result<()> {
+    fn write_results(&mut self, ending: &Ending) -> Result<Summary> {
         self.save()?;
         self.steady.leave_coarse_grids();
         self.write_surface()?;
         self.write_volume()?;
-        self.write_summary(Some(ending))?;
-        self.at_desk(|desk| desk.folder.withdraw_stop())
+        let summary = self.summary(Some(ending));
+        self.write_summary(&summary)?;
+        self.at_desk(|desk| desk.folder.withdraw_stop())?;
+        Ok(summary)
     }
 
-    fn conclude(&mut self, ending: &Ending) -> Result<u8> {
+    fn conclude(&self, ending: &Ending, summary: &Summary) -> Result<u8> {
         let command = &self.options.resume_command;
         let (code, advice) = match ending {
             Ending::ResidualFell | Ending::ForcesSettled => (0, None),
@@ -232,8 +240,6 @@ impl Run<'_> {
             }
             Ending::Diverged(trouble) => return Err(self.divergence(trouble)),
         };
-        self.steady.leave_coarse_grids();
-        let summary = self.summary(Some(ending));
         summary.lines().iter().chain(&advice).for_each(|line| self.say(line));
         Ok(code)
     }

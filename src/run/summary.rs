@@ -11,15 +11,13 @@ use crate::units::Units;
 pub struct Summary(Value);
 
 impl Run<'_> {
-    /// With no `ending`, the run is still going.
-    pub(super) fn write_summary(&mut self, ending: Option<&Ending>) -> Result<()> {
-        let Summary(summary) = self.summary(ending);
+    pub(super) fn write_summary(&mut self, Summary(summary): &Summary) -> Result<()> {
         self.at_desk(|desk| {
             draft::write(&desk.folder.file(folder::SUMMARY), |sink| writeln!(sink, "{summary:#}"))
         })
     }
 
-    /// Collective.
+    /// With no `ending`, the run is still going. Collective.
     pub(super) fn summary(&mut self, ending: Option<&Ending>) -> Summary {
         let (walls, by_boundary) = (self.steady.wall_loads(), self.steady.boundary_loads());
         let peak_memory: u64 = self.ranks.share(limits::peak_memory()).iter().sum();
