@@ -120,6 +120,23 @@ impl Field {
         &mut self.data[offset..][..length]
     }
 
+    /// `other` must have the same shape.
+    pub fn copy_from(&mut self, other: &Self) {
+        // The two may start at different places in their storage.
+        let before = self.origin.min(other.origin);
+        let length = self.data.len() - self.origin.abs_diff(other.origin);
+        self.data[self.origin - before..][..length]
+            .copy_from_slice(&other.data[other.origin - before..][..length]);
+    }
+
+    /// Copies every variable of `length` cells along a row.
+    pub fn copy_row(&mut self, from: Index, to: Index, length: usize) {
+        let (from, to) = (self.offset(from), self.offset(to));
+        for start in (0..self.variables).map(|variable| variable * self.pitch) {
+            self.data.copy_within(from + start..from + start + length, to + start);
+        }
+    }
+
     /// Appends each variable of `length` cells, from `start` up (1) or down (-1) an axis.
     pub fn gather(
         &self,

@@ -22,6 +22,9 @@ pub struct Cells<'a> {
 pub trait Source {
     /// Takes what each cell gains off its net outflow.
     fn subtract(&self, simd: Simd, cells: Cells, outflow: StripMut);
+
+    /// The unknowns by which the Jacobian should hold its derivatives.
+    fn stiff_unknowns(&self) -> std::ops::Range<usize>;
 }
 
 /// Production and destruction in the Spalart-Allmaras equation.
@@ -31,6 +34,10 @@ pub struct Turbulence {
 }
 
 impl Source for Turbulence {
+    fn stiff_unknowns(&self) -> std::ops::Range<usize> {
+        variable::nu_tilde(self.dimension)..variable::temperature(self.dimension)
+    }
+
     fn subtract(&self, simd: Simd, cells: Cells, outflow: StripMut) {
         let Self { transport: Transport { gas, nu_scale }, dimension } = *self;
         on_lanes!(simd, V => {

@@ -10,17 +10,17 @@ pub const IDENTITY: Matrix = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]
 
 #[inline]
 pub fn add(a: Vector, b: Vector) -> Vector {
-    from_fn(|c| a[c] + b[c])
+    [a[0] + b[0], a[1] + b[1], a[2] + b[2]]
 }
 
 #[inline]
 pub fn sub(a: Vector, b: Vector) -> Vector {
-    from_fn(|c| a[c] - b[c])
+    [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
 }
 
 #[inline]
 pub fn scale(a: Vector, factor: f64) -> Vector {
-    a.map(|x| x * factor)
+    [a[0] * factor, a[1] * factor, a[2] * factor]
 }
 
 #[inline]
@@ -47,7 +47,7 @@ pub fn unit(a: Vector) -> Vector {
 
 #[inline]
 pub fn apply(matrix: &Matrix, a: Vector) -> Vector {
-    matrix.map(|row| dot(row, a))
+    [dot(matrix[0], a), dot(matrix[1], a), dot(matrix[2], a)]
 }
 
 pub fn transpose(matrix: &Matrix) -> Matrix {

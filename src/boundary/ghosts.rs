@@ -1,14 +1,16 @@
 //! Fills the ghost cells beyond one tile's part of a boundary.
 //!
-//! Walls and symmetry planes mirror the cells inside. Open boundaries give every layer the
+//! Walls, symmetry planes and outflows mirror the cells inside. The others give every layer the
 //! boundary's own state.
 
 use super::{Condition, open};
-use crate::field::{Field, Index, shifted, signed};
+use crate::field::{Field, Index, START, shifted, signed};
+use crate::flux::face;
 use crate::gas::State;
 use crate::gas::variable::{self, VELOCITY};
 use crate::halo::{Layers, ghost};
-use crate::mesh::grid::Region;
+use crate::lanes::{Real, Simd, Strip, StripMut, each, on_lanes};
+use crate::mesh::grid::{Region, Side};
 use crate::mesh::metrics::Metrics;
 use crate::vector::{Vector, reflect, scale};
 use crate::viscous::gradient;
@@ -24,6 +26,29 @@ pub struct Cell {
 impl Cell {
     pub fn new(state: State) -> Self {
         Self { state, temperature: state.pressure / state.density, sharpness: 1.0 }
+    }
+
+    /// From a cell's unknowns, of which `nu_tilde` may be missing.
+    #[inline(always)]
+    pub fn of_unknowns(unknowns: &[f64], dimension: usize) -> Self {
+        Self::new(State {
+            pressure: unknowns[variable::PRESSURE],
+            density: unknowns[variable::DENSITY],
+            velocity: std::array::from_fn(
+                |c| if c < dimension { unknowns[VELOCITY + c] } else { 0.0 },
+            ),
+            nu_tilde: unknowns.get(variable::nu_tilde(dimension)).copied().unwrap_or(0.0),
+        })
+    }
+
+    #[inline(always)]
+    pub fn unknowns<const D: usize, const N: usize>(state: &State) -> [f64; N] {
+        std::array::from_fn(|unknown| match unknown {
+            variable::PRESSURE => state.pressure,
+            variable::DENSITY => state.density,
+            _ if unknown == variable::nu_tilde(D) => state.nu_tilde,
+            _ => state.velocity[unknown - VELOCITY],
+        })
     }
 
     #[inline(always)]
@@ -137,78 +162,108 @@ impl Border {
 
     pub fn fill_states<const D: usize>(&self, gamma: f64, field: &mut Field, layers: Layers) {
         let varies = self.is_mirror()
-            || matches!(self.condition, Condition::Wall { .. } | Condition::Fixed(_));
-        for (face, cell) in self.region.cells.iter().enumerate() {
-            let mut last = None;
-            for layer in layers.clone() {
-                let made = last.filter(|_| !varies).unwrap_or_else(|| {
-                    let source = self.inside(cell, if varies { layer } else { 0 });
-                    self.ghost(gamma, face, layer, &Cell::read(field, source, D))
-                });
-                made.write(field, ghost(&self.region, cell, layer), D);
-                last = Some(made);
+            || matches!(
+                self.condition,
+                Condition::Wall { .. } | Condition::Outflow { .. } | Condition::Fixed(_)
+            );
+        for layer in layers {
+            for (row, start) in self.rows().enumerate() {
+                let (inside, outside) =
+                    (self.inside(start, layer), ghost(&self.region, start, layer));
+                let length = self.region.cells.size()[0];
+                if layer > 0 && !varies {
+                    field.copy_row(ghost(&self.region, start, 0), outside, length);
+                    continue;
+                }
+                for i in 0..length {
+                    let cell = Cell::read(field, shifted(inside, 0, i as isize), D);
+                    self.ghost(gamma, row * length + i, layer, &cell).write(
+                        field,
+                        shifted(outside, 0, i as isize),
+                        D,
+                    );
+                }
             }
         }
     }
 
-    pub fn fill_gradients<const D: usize>(&self, field: &mut Field, layers: Layers) {
-        // Elsewhere the boundary's own face is of second order, and reads no further.
-        let layers = layers.start..if self.is_mirror() { layers.end } else { layers.end.min(1) };
-        // How velocity, `nu_tilde` and temperature change sign in the ghosts.
-        let signs = match self.condition {
+    /// The first cell of each of the region's rows.
+    pub fn rows(&self) -> impl Iterator<Item = [usize; 3]> + use<> {
+        self.region.cells.layer(Side { axis: 0, high: false }).iter()
+    }
+
+    /// `buffer` is a row with room for the gradients.
+    pub fn fill_gradients<const D: usize>(
+        &self,
+        simd: Simd,
+        metrics: &Metrics,
+        field: &mut Field,
+        buffer: &mut Field,
+        layers: Layers,
+    ) {
+        let length = self.region.cells.size()[0];
+        for (layer, start) in layers.flat_map(|layer| self.rows().map(move |start| (layer, start)))
+        {
+            let (inside, outside) = (self.inside(start, layer), ghost(&self.region, start, layer));
+            if !self.is_mirror() && !self.condition.is_wall() {
+                field.copy_row(inside, outside, length);
+                continue;
+            }
+            let rows =
+                [field.strip(inside), metrics.faces[self.region.side.axis].strip(self.face(start))];
+            on_lanes!(simd, V => self.mirror_gradients::<V, D>(rows, buffer.strip_mut(START), length));
+            for variable in 0..gradient::count(D) {
+                field
+                    .line_mut(outside, variable, length)
+                    .copy_from_slice(buffer.line(START, variable, length));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn mirror_gradients<V: Real, const D: usize>(
+        &self,
+        [gradients, faces]: [Strip; 2],
+        out: StripMut,
+        length: usize,
+    ) {
+        // How velocity and `nu_tilde`, and temperature, change sign in the ghosts.
+        let (sign, temperature_sign) = match self.condition {
             Condition::Wall { temperature } => {
-                Some([-1.0, -1.0, temperature.map_or(1.0, |_| -1.0)])
+                (-1.0, if temperature.is_some() { -1.0 } else { 1.0 })
             }
-            _ => self.is_mirror().then_some([1.0; 3]),
+            _ => (1.0, 1.0),
         };
-        for (cell, &normal) in self.region.cells.iter().zip(&self.normals) {
-            for layer in layers.clone() {
-                let mut gradients = Gradients::read::<D>(field, self.inside(cell, layer));
-                if let Some([velocity, nu_tilde, temperature]) = signs {
-                    let mirrored = |gradient, sign| scale(reflect(gradient, normal), sign);
-                    gradients.velocity =
-                        gradients.velocity.map(|gradient| mirrored(gradient, velocity));
-                    gradients.scalars = [
-                        mirrored(gradients.scalars[0], nu_tilde),
-                        mirrored(gradients.scalars[1], temperature),
-                    ];
+        let (gradients, faces) =
+            (gradients.reader(gradient::count(D), length), faces.reader(face::count(D), length));
+        let mut out = out.writer(gradient::count(D), length);
+        for i in (0..length).step_by(V::LANES) {
+            let normal: [V; D] = faces.vector(face::NORMAL, i);
+            let mut velocity: [[V; D]; D] = each!(c in D => mirrored(gradients.vector(gradient::of(VELOCITY + c, D), i), normal, sign));
+            if self.is_mirror() {
+                let by_direction: [[V; D]; D] =
+                    each!(d in D => mirrored(each!(c in D => velocity[c][d]), normal, 1.0));
+                velocity = each!(c in D => each!(d in D => by_direction[d][c]));
+            }
+            for variable in VELOCITY..=variable::temperature(D) {
+                let first = gradient::of(variable, D);
+                let sign =
+                    if variable == variable::temperature(D) { temperature_sign } else { sign };
+                let values = if variable < VELOCITY + D {
+                    velocity[variable - VELOCITY]
+                } else {
+                    mirrored(gradients.vector(first, i), normal, sign)
+                };
+                for d in 0..D {
+                    out.set(first + d, i, values[d]);
                 }
-                if self.is_mirror() {
-                    gradients.turn_components(|velocity| reflect(velocity, normal));
-                }
-                gradients.write::<D>(field, ghost(&self.region, cell, layer));
             }
         }
     }
 }
 
-/// A cell's gradients: of each velocity component, and of `nu_tilde` and temperature.
-pub struct Gradients {
-    pub velocity: [Vector; 3],
-    pub scalars: [Vector; 2],
-}
-
-impl Gradients {
-    #[inline(always)]
-    pub fn read<const D: usize>(field: &Field, index: Index) -> Self {
-        let of = |variable| field.vector(index, gradient::of(variable, D), D);
-        Self {
-            velocity: std::array::from_fn(|c| if c < D { of(VELOCITY + c) } else { [0.0; 3] }),
-            scalars: [of(variable::nu_tilde(D)), of(variable::temperature(D))],
-        }
-    }
-
-    #[inline(always)]
-    pub fn write<const D: usize>(&self, field: &mut Field, index: Index) {
-        for (n, gradient) in self.velocity[..D].iter().chain(&self.scalars).enumerate() {
-            field.write(index, n * D, &gradient[..D]);
-        }
-    }
-
-    /// Makes these the gradients of the velocity that `turn` gives.
-    #[inline(always)]
-    pub fn turn_components(&mut self, turn: impl Fn(Vector) -> Vector) {
-        use crate::vector::transpose;
-        self.velocity = transpose(&transpose(&self.velocity).map(turn));
-    }
+#[inline(always)]
+fn mirrored<V: Real, const D: usize>(vector: [V; D], normal: [V; D], sign: f64) -> [V; D] {
+    let across = V::dot(vector, normal) * -2.0;
+    each!(d in D => across.fma(normal[d], vector[d]) * sign)
 }

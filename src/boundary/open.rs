@@ -77,13 +77,15 @@ pub fn inflow(
     expanded(speed + (leaving(&guess) - leaving(inside)) / slope)
 }
 
-/// The given pressure where the flow is subsonic, and all else from inside.
+/// The ghost that mirrors `inside`, so that the face between them has the given pressure where the
+/// flow is subsonic. Holding it in the ghosts instead would shift the whole pressure level, by
+/// `ρc` times the change of velocity over the last cell.
 pub fn outflow(gamma: f64, inside: &State, pressure: f64, normal: Vector) -> State {
     let supersonic = ramp(dot(inside.velocity, normal) / sound_speed(gamma, inside), 0.95, 1.0);
-    let pressure = blend(pressure, inside.pressure, supersonic);
+    let ratio = blend((pressure / inside.pressure).powi(2), 1.0, supersonic);
     State {
-        pressure,
-        density: inside.density * (pressure / inside.pressure).powf(1.0 / gamma),
+        pressure: inside.pressure * ratio,
+        density: inside.density * ratio.powf(1.0 / gamma),
         ..*inside
     }
 }

@@ -4,8 +4,10 @@
 //! It holds contacts and boundary layers as sharply as Roe's flux, with no matrix and no expansion
 //! shock. Like Roe's, it grows too diffusive as the Mach number goes to zero.
 //!
-//! On a moving face the paper's flux depends on which way the face points. Here Mach numbers are
-//! relative to the face, and the interface pressure does the face's work.
+//! It departs from the paper twice. On a moving face the paper's flux depends on which way the face
+//! points; here Mach numbers are relative to the face, and the interface pressure does the face's
+//! work. And where slow flow expands across a face, the paper convects from downwind, which is
+//! unstable in the thin cells of a boundary layer; here the same mass flux comes from upwind.
 
 use super::{Face, Method};
 use crate::gas::{Conserved, Primitive};
@@ -47,8 +49,13 @@ impl Method for Lde {
         right: &Primitive<V, D>,
         face: &Face<V, D>,
     ) -> Conserved<V, D> {
-        let sound_left = (left.pressure * gamma / left.density).sqrt();
-        let sound_right = (right.pressure * gamma / right.density).sqrt();
+        // One division serves for four.
+        let (densities, pressures) = (left.density * right.density, left.pressure * right.pressure);
+        let per_all = (densities * pressures).recip();
+        let (volume_left, volume_right) =
+            (per_all * pressures * right.density, per_all * pressures * left.density);
+        let sound_left = (left.pressure * gamma * volume_left).sqrt();
+        let sound_right = (right.pressure * gamma * volume_right).sqrt();
         let sound = (sound_left + sound_right) * 0.5;
         let per_sound = sound.recip();
         let mach_left = (V::dot(left.velocity, face.normal) - face.speed) * per_sound;
@@ -57,37 +64,17 @@ impl Method for Lde {
 
         // Eq. 24, where Φ is the ratio of the pressures; both speeds point towards the face.
         let half = mach_right.if_below(mach_left, from_left.diffusion, from_right.diffusion);
-        let half = if face.smooth > 0.0 && face.upw == 0.0 {
-            let share = ((mach_left - mach_right) * (0.5 / face.smooth))
-                .at_most(V::splat(1.0))
-                .at_least(V::splat(-1.0));
-            (from_left.diffusion + from_right.diffusion) * 0.5
-                + (from_left.diffusion - from_right.diffusion)
-                    * share
-                    * (V::splat(1.0) - share.abs() * 0.5)
-        } else {
-            half
-        };
         let weighted = sound_right.fma(left.pressure, sound_left * right.pressure);
-        let diffusion = half * weighted * 0.5 / (left.pressure * right.pressure);
+        let diffusion = half * weighted * (per_all * densities * 0.5);
         let speed_left = sound.fma(from_left.convection, -(diffusion * right.pressure));
         let speed_right = diffusion.fma(left.pressure, -(sound * from_right.convection));
 
-        let (speed_left, speed_right) = if face.upw > 1.0 {
-            let wrong = speed_right.at_least(V::zero()) * right.density
-                - speed_left.at_most(V::zero()) * left.density;
-            (speed_left + wrong / left.density, speed_right - wrong / right.density)
-        } else if face.upw > 0.0 {
-            let mass = speed_left.fma(left.density, speed_right * right.density);
-            let size = if face.smooth > 0.0 {
-                mass.squared() / (mass.squared() + face.smooth * face.smooth).sqrt()
-            } else {
-                mass.abs()
-            };
-            ((mass + size) * 0.5 / left.density, (mass - size) * 0.5 / right.density)
-        } else {
-            (speed_left, speed_right)
-        };
+        // Mass that the paper takes from the side it flows into comes from the other side instead.
+        let wrong = speed_right.at_least(V::zero()) * right.density
+            - speed_left.at_most(V::zero()) * left.density;
+        let speed_left = wrong.fma(volume_left, speed_left);
+        let speed_right = speed_right - wrong * volume_right;
+
         let pressure = from_left.pressure.fma(left.pressure, from_right.pressure * right.pressure);
         let work = from_left.work.fma(left.pressure, -(from_right.work * right.pressure));
         let work = sound.fma(work, face.speed * pressure);

@@ -1,6 +1,6 @@
 //! Inviscid fluxes: each is a pure function of two states and a face.
 
-mod lde;
+pub mod lde;
 
 #[cfg(test)]
 mod tests;
@@ -8,7 +8,7 @@ mod tests;
 use serde::{Deserialize, Serialize};
 
 use crate::gas::{Conserved, Primitive, equation};
-use crate::lanes::{Real, Simd, Strip, StripMut, on_lanes};
+use crate::lanes::{Reader, Real, Simd, Strip, StripMut, on_lanes};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Flux {
@@ -28,13 +28,37 @@ pub mod face {
     }
 }
 
+/// Faces, on lanes.
 #[derive(Clone, Copy)]
-struct Face<V, const D: usize> {
-    normal: [V; D],
-    speed: V,
-    upw: f64,
-    smooth: f64,
+pub struct Face<V, const D: usize> {
+    pub area: V,
+    pub speed: V,
+    pub normal: [V; D],
 }
+
+impl<V: Real, const D: usize> Face<V, D> {
+    #[inline(always)]
+    pub fn load(row: &Reader, i: usize) -> Self {
+        Self {
+            area: row.get(face::AREA, i),
+            speed: row.get(face::SPEED, i),
+            normal: row.vector(face::NORMAL, i),
+        }
+    }
+}
+
+/// `with_flux!(flux, F => kernel::<F>(..))` runs a kernel with `F` as the [`Method`] of `flux`.
+macro_rules! with_flux {
+    ($flux:expr, $name:ident => $body:expr) => {
+        match $flux {
+            $crate::flux::Flux::Lde => {
+                type $name = $crate::flux::lde::Lde;
+                $body
+            }
+        }
+    };
+}
+pub(crate) use with_flux;
 
 /// A row of faces, and the states on their two sides.
 #[derive(Clone, Copy)]
@@ -50,13 +74,11 @@ impl Flux {
 
     /// Writes what crosses each whole face from left to right.
     pub fn row<const D: usize>(self, simd: Simd, gamma: f64, row: Interfaces, out: StripMut) {
-        match self {
-            Self::Lde => on_lanes!(simd, V => fluxes::<V, D, lde::Lde>(gamma, row, out)),
-        }
+        with_flux!(self, F => on_lanes!(simd, V => fluxes::<V, D, F>(gamma, row, out)));
     }
 }
 
-trait Method {
+pub trait Method {
     /// The flux per unit area.
     fn flux<V: Real, const D: usize>(
         gamma: f64,
@@ -72,15 +94,9 @@ fn fluxes<V: Real, const D: usize, M: Method>(gamma: f64, row: Interfaces, out: 
     let (left, right) = (row.left.reader(count, length), row.right.reader(count, length));
     let faces = row.faces.reader(face::count(D), length);
     let mut out = out.writer(count, length);
-    let (upw, smooth) = (crate::tune("UPW", 1.0), crate::tune("SMOOTH", 0.0));
     for i in (0..length).step_by(V::LANES) {
-        let face = Face::<V, D> {
-            normal: faces.vector(face::NORMAL, i),
-            speed: faces.get(face::SPEED, i),
-            upw,
-            smooth,
-        };
+        let face = Face::<V, D>::load(&faces, i);
         let flux = M::flux(gamma, &Primitive::load(&left, i), &Primitive::load(&right, i), &face);
-        flux.store(&mut out, i, faces.get(face::AREA, i));
+        flux.store(&mut out, i, face.area);
     }
 }

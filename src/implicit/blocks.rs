@@ -3,7 +3,7 @@
 //! A block is stored by columns with no padding. A load of a column therefore runs on into the
 //! next, and the lanes beyond the first `N` hold numbers that nothing reads.
 
-use crate::lanes::{Column, Node, each};
+use crate::lanes::{Column, Node, each, prefetch};
 
 /// `N` by `N` blocks, one after another.
 pub struct Blocks<const N: usize>(Vec<f32>);
@@ -11,6 +11,10 @@ pub struct Blocks<const N: usize>(Vec<f32>);
 impl<const N: usize> Blocks<N> {
     pub fn new(count: usize) -> Self {
         Self(vec![0.0; count * N * N + 8])
+    }
+
+    pub fn values(&self) -> &[f32] {
+        &self.0
     }
 
     pub fn clear(&mut self) {
@@ -28,16 +32,30 @@ impl<const N: usize> Blocks<N> {
         self.0[block * N * N..].as_chunks_mut().0.first_chunk_mut().expect("a block")
     }
 
+    /// Adds `factor` times a block.
     #[inline(always)]
-    pub fn add(&mut self, block: usize, factor: f32, columns: &[[f32; N]; N]) {
-        let sums = self.get_mut(block).as_flattened_mut();
-        sums.iter_mut().zip(columns.as_flattened()).for_each(|(sum, value)| *sum += factor * value);
+    pub fn add<C: Column>(&mut self, block: usize, factor: f32, columns: &[[f32; N]; N]) {
+        let (sums, sums_left) = self.get_mut(block).as_flattened_mut().as_chunks_mut::<8>();
+        let (values, values_left) = columns.as_flattened().as_chunks::<8>();
+        for (sum, value) in sums.iter_mut().zip(values) {
+            *sum = C::new(value).fma(C::splat(factor), C::new(sum)).values();
+        }
+        for (sum, value) in sums_left.iter_mut().zip(values_left) {
+            *sum += factor * value;
+        }
     }
 
     #[inline(always)]
     pub fn columns<C: Column>(&self, block: usize) -> [C; N] {
         let values = &self.0[block * N * N..][..N * N - N + 8];
         each!(c in N => C::load(&values[c * N..]))
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, blocks: std::ops::Range<usize>) {
+        for start in (blocks.start * N * N..blocks.end * N * N).step_by(16) {
+            prefetch(self.0.as_ptr().wrapping_add(start));
+        }
     }
 
     /// A block times a node's values.

@@ -143,6 +143,20 @@ impl Graph {
         self.nodes + self.ghosts.len()
     }
 
+    /// Those of all ranks. Collective.
+    pub fn total_nodes(&self) -> usize {
+        self.owners.ranks.share(self.nodes).into_iter().sum()
+    }
+
+    /// Those of the nodes, and then of the ghosts.
+    pub fn ids(&self) -> Vec<Id> {
+        let pieces = self.owners.own.clone().zip(&self.pieces);
+        pieces
+            .flat_map(|(piece, nodes)| (0..nodes.len()).map(move |place| id(piece, place)))
+            .chain(self.ghosts.iter().copied())
+            .collect()
+    }
+
     /// Every entry of a node's row.
     pub fn row(&self, node: usize) -> impl Iterator<Item = usize> + use<> {
         (node..node + 1)

@@ -1,4 +1,4 @@
-//! Flexible GMRES, with its basis in single precision: a Newton step needs only a digit or two.
+//! GMRES, with its basis in single precision: a Newton step needs only a digit or two.
 
 use std::ops::Range;
 
@@ -6,8 +6,7 @@ use crate::lanes::{Column, Simd, each, on_columns};
 
 /// A preconditioned linear system, on this rank's part of the unknowns.
 pub trait Operator {
-    /// Sets `direction` to roughly the solution for `b`, and `image` to the matrix times that.
-    fn apply(&mut self, b: &[f32], direction: &mut [f32], image: &mut [f32]);
+    fn apply(&mut self, vector: &[f32], image: &mut [f32]);
 
     /// The sums over all pieces of `width` numbers for each own piece.
     fn sum(&self, by_piece: &[f64], width: usize) -> Vec<f64>;
@@ -17,15 +16,8 @@ pub struct Krylov {
     simd: Simd,
     /// The unknowns of each own piece.
     pieces: Vec<Range<usize>>,
-    /// Both grow as far as they are needed, and are kept.
+    /// It grows as far as it is needed, and is kept.
     basis: Vec<Vec<f32>>,
-    directions: Vec<Vec<f32>>,
-}
-
-pub struct Outcome {
-    pub iterations: usize,
-    /// The share of the right-hand side's norm that is left.
-    pub left: f64,
 }
 
 /// How many numbers are summed in single precision before the sum goes on in double.
@@ -34,21 +26,16 @@ const RUN: usize = 512;
 impl Krylov {
     pub fn new(simd: Simd, pieces: Vec<Range<usize>>) -> Self {
         let length = pieces.last().map_or(0, |piece| piece.end);
-        Self { simd, pieces, basis: vec![vec![0.0; length]], directions: Vec::new() }
+        Self { simd, pieces, basis: vec![vec![0.0; length]] }
     }
 
-    /// Where the right-hand side goes. It must have a norm of 1.
-    pub fn right_side(&mut self) -> &mut [f32] {
+    /// Before solving, the right-hand side, which must have a norm of 1; after it, the solution.
+    pub fn vector(&mut self) -> &mut [f32] {
         &mut self.basis[0]
     }
 
-    pub fn solve(
-        &mut self,
-        operator: &mut impl Operator,
-        tolerance: f64,
-        most: usize,
-        solution: &mut [f64],
-    ) -> Outcome {
+    /// Returns how many iterations it took to leave the share `tolerance` of the right-hand side.
+    pub fn solve(&mut self, operator: &mut impl Operator, tolerance: f64, most: usize) -> usize {
         // The triangular factor by columns, the rotations that made it, and the rotated right side.
         let (mut triangle, mut rotations, mut right) =
             (Vec::<Vec<f64>>::new(), Vec::<(f64, f64)>::new(), vec![1.0_f64]);
@@ -72,28 +59,32 @@ impl Krylov {
             rotations.push((cos, sin));
             triangle.push(column);
         }
-        let iterations = triangle.len();
-        solution.fill(0.0);
+        right[triangle.len()] = 0.0;
         for (last, column) in triangle.iter().enumerate().rev() {
-            let weight = right[last] / column[last];
-            (0..last).for_each(|row| right[row] -= weight * column[row]);
-            solution
-                .iter_mut()
-                .zip(&self.directions[last])
-                .for_each(|(x, &direction)| *x += weight * f64::from(direction));
+            right[last] /= column[last];
+            (0..last).for_each(|row| right[row] -= right[last] * column[row]);
         }
-        Outcome { iterations, left: right[iterations].abs() }
+        let (solution, others) = self.basis.split_first_mut().expect("a right-hand side");
+        solution.iter_mut().for_each(|value| *value *= right[0] as f32);
+        for run in runs(&(0..solution.len())) {
+            add_multiples(
+                &mut solution[run.clone()],
+                right[1..triangle.len().max(1)].iter().copied(),
+                others,
+                run,
+            );
+        }
+        triangle.len()
     }
 
     /// One step of Arnoldi's method, by classical Gram-Schmidt. Returns the new Hessenberg column.
     fn extend_basis(&mut self, operator: &mut impl Operator, last: usize) -> Vec<f64> {
-        if self.directions.len() == last {
-            self.directions.push(vec![0.0; self.basis[0].len()]);
+        if self.basis.len() == last + 1 {
             self.basis.push(vec![0.0; self.basis[0].len()]);
         }
         let (known, rest) = self.basis.split_at_mut(last + 1);
         let (known, new) = (&*known, &mut rest[0]);
-        operator.apply(&known[last], &mut self.directions[last], new);
+        operator.apply(&known[last], new);
 
         let mut by_piece = vec![0.0; self.pieces.len() * known.len()];
         for (piece, sums) in self.pieces.iter().zip(by_piece.chunks_mut(known.len())) {
@@ -105,15 +96,12 @@ impl Krylov {
         }
         let mut column = operator.sum(&by_piece, known.len());
 
+        let negative = |weight: &f64| -weight;
         let mut squares = vec![0.0; self.pieces.len()];
         for (piece, square) in self.pieces.iter().zip(&mut squares) {
             on_columns!(self.simd, C => for run in runs(piece) {
                 let new = &mut new[run.clone()];
-                for (&weight, vector) in column.iter().zip(known) {
-                    for (value, &along) in new.iter_mut().zip(&vector[run.clone()]) {
-                        *value -= weight as f32 * along;
-                    }
-                }
+                add_multiples(new, column.iter().map(negative), known, run);
                 *square += dot::<C>(new, new);
             });
         }
@@ -128,6 +116,21 @@ impl Krylov {
 fn runs(piece: &Range<usize>) -> impl Iterator<Item = Range<usize>> + use<> {
     let end = piece.end;
     piece.clone().step_by(RUN).map(move |start| start..end.min(start + RUN))
+}
+
+/// Adds each weight times its vector's part in `run`.
+#[inline(always)]
+fn add_multiples(
+    sum: &mut [f32],
+    weights: impl Iterator<Item = f64>,
+    vectors: &[Vec<f32>],
+    run: Range<usize>,
+) {
+    for (weight, vector) in weights.zip(vectors) {
+        for (sum, &value) in sum.iter_mut().zip(&vector[run.clone()]) {
+            *sum += weight as f32 * value;
+        }
+    }
 }
 
 #[inline(always)]

@@ -15,11 +15,12 @@ use crate::residual::domain::Domain;
 /// Stands for the entry of a neighbour that lies beyond a boundary.
 pub const NO_ENTRY: u32 = u32::MAX;
 
+/// A node's tile, and its cell there.
+pub type NodeCell = (u32, [u32; 3]);
+
 pub struct Ordering {
     /// For each tile, the node of each cell, `i` running fastest.
     pub nodes: Vec<Vec<u32>>,
-    /// For each node, its tile and cell.
-    pub cells: Vec<(u32, [u32; 3])>,
     /// For each node, the entry that couples it to the cell beyond each of its sides.
     pub entries: Vec<[u32; 6]>,
     pub lines: Vec<Span<u32>>,
@@ -29,7 +30,7 @@ pub struct Ordering {
 type Segment = (usize, Side, Index);
 
 impl Ordering {
-    pub fn new(domain: &mut Domain) -> (Self, Graph) {
+    pub fn new(domain: &mut Domain) -> (Self, Graph, Vec<NodeCell>) {
         let (ranks, partition) = (&domain.ranks, &domain.partition);
         let owners = Owners {
             ranks: ranks.clone(),
@@ -38,7 +39,7 @@ impl Ordering {
                 .collect(),
             own: partition.pieces_of(ranks.rank(), ranks.count()),
         };
-        let mut ordering = Self::along_lines(domain);
+        let (mut ordering, cells) = Self::along_lines(domain);
         let mut pieces: Vec<Span<usize>> = Vec::new();
         for tiles in domain.tiles().chunk_by(|a, b| a.piece == b.piece) {
             let start = pieces.last().map_or(0, |piece| piece.end);
@@ -47,7 +48,7 @@ impl Ordering {
 
         // The halo tells each cell who its neighbours are. Ghosts at boundaries stay zero.
         let mut ids = domain.fields(1, 1);
-        for (node, &(tile, cell)) in ordering.cells.iter().enumerate() {
+        for (node, &(tile, cell)) in cells.iter().enumerate() {
             let piece = domain.tiles()[tile as usize].piece;
             let place = node - pieces[piece - owners.own.start].start;
             ids[tile as usize].set(
@@ -59,7 +60,7 @@ impl Ordering {
         domain.halo.fill(&mut ids, 1, |_, _, _| {}, |_, _| {});
         let sides = || Side::all(domain.dimension());
         let neighbour = |node: usize, side: Side| {
-            let (tile, cell) = ordering.cells[node];
+            let (tile, cell) = cells[node];
             let beyond = shifted(cell.map(|index| index as isize), side.axis, side.outward());
             (ids[tile as usize].get(beyond, 0) as Id).checked_sub(1)
         };
@@ -76,10 +77,10 @@ impl Ordering {
                 entries
             })
             .collect();
-        (ordering, graph)
+        (ordering, graph, cells)
     }
 
-    fn along_lines(domain: &Domain) -> Self {
+    fn along_lines(domain: &Domain) -> (Self, Vec<NodeCell>) {
         let tiles = domain.tiles();
         let mut onward: HashMap<(usize, Side), Vec<&Link>> = HashMap::new();
         for link in domain.halo.links().filter(|link| domain.own.contains(&link.donor)) {
@@ -138,7 +139,7 @@ impl Ordering {
                 lines.push(first..cells.len() as u32);
             }
         }
-        Self { nodes, cells, entries: Vec::new(), lines }
+        (Self { nodes, entries: Vec::new(), lines }, cells)
     }
 
     /// Each row of a tile: its first cell, and the nodes of its cells.

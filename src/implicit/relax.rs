@@ -71,30 +71,65 @@ impl<const N: usize> Matrix<N> {
         self.inverses.times(node, &Node(value.values()))
     }
 
-    /// `defect = b - A x`, where `x` has its ghosts.
-    pub fn defect(&self, simd: Simd, b: &[Node], x: &[Node], defect: &mut [Node]) {
-        let graph = &self.graph;
-        on_columns!(simd, C => for node in 0..graph.nodes {
-            let mut sum = C::new(&b[node].0).minus(self.blocks.times(node, &x[node]));
-            sum = self.less(sum, graph.lower.row(node), x);
-            sum = self.less(sum, graph.upper.row(node), x);
-            defect[node].0 = self.less(sum, graph.outer.row(node), x).values();
-        });
+    /// Improves `x` by the incomplete factors. Uses up `b`; both have room for the ghosts.
+    ///
+    /// Each piece is swept in two halves with an exchange between them. One piece's first half
+    /// mostly touches another's second, so they are coupled as in Gauss-Seidel and not as in Jacobi.
+    pub fn sweep_incomplete(&mut self, simd: Simd, b: &mut [Node], x: &mut [Node]) {
+        let nodes = self.graph.nodes;
+        self.graph.refresh(x);
+        b[nodes..].copy_from_slice(&x[nodes..]);
+        self.forward(simd, 0, b, x);
+        self.graph.refresh(x);
+        self.forward(simd, 1, b, x);
+        self.backward(simd, 1, b, x);
+        self.graph.refresh(x);
+        for (change, now) in b[nodes..].iter_mut().zip(&x[nodes..]) {
+            change.0 = std::array::from_fn(|lane| now.0[lane] - change.0[lane]);
+        }
+        self.backward(simd, 0, b, x);
     }
 
-    /// Replaces `x` by the incomplete factors' solution for it, within each piece.
-    pub fn solve_incomplete(&self, simd: Simd, x: &mut [Node]) {
+    fn halves(&self, half: usize) -> impl Iterator<Item = Range<usize>> {
+        self.graph.pieces.iter().map(move |piece| {
+            piece.start + half * piece.len() / 2..piece.start + (half + 1) * piece.len() / 2
+        })
+    }
+
+    /// Leaves each node's change in `b`.
+    fn forward(&self, simd: Simd, half: usize, b: &mut [Node], x: &mut [Node]) {
         let graph = &self.graph;
-        on_columns!(simd, C => {
-            for node in 0..graph.nodes {
-                let sum = self.less(C::new(&x[node].0), graph.lower.row(node), x);
-                x[node].0 = self.divided(node, sum).values();
-            }
-            for node in (0..graph.nodes).rev() {
-                let sum = self.less(C::splat(0.0), graph.upper.row(node), x);
-                x[node].0 = C::new(&x[node].0).plus(self.divided(node, sum)).values();
-            }
-        });
+        for nodes in self.halves(half) {
+            on_columns!(simd, C => for node in nodes {
+                let mut sum = C::new(&b[node].0).minus(self.blocks.times(node, &x[node]));
+                sum = self.less(sum, graph.upper.row(node), x);
+                sum = self.less(sum, graph.outer.row(node), x);
+                let change = self.divided(node, self.less(sum, graph.lower.row(node), x));
+                (b[node].0, x[node].0) = (change.values(), C::new(&x[node].0).plus(change).values());
+            });
+        }
+    }
+
+    /// Processors follow a stream backwards poorly when each step of it is read forwards.
+    #[inline(always)]
+    fn fetch_for_going_back(&self, node: usize) {
+        let soon = node.saturating_sub(6);
+        self.inverses.prefetch(soon..soon + 1);
+        self.blocks.prefetch(self.graph.upper.row(soon));
+    }
+
+    /// Corrects each node for the changes of those that came after it.
+    fn backward(&self, simd: Simd, half: usize, changes: &mut [Node], x: &mut [Node]) {
+        let graph = &self.graph;
+        for nodes in self.halves(half) {
+            on_columns!(simd, C => for node in nodes.rev() {
+                self.fetch_for_going_back(node);
+                let sum = if half == 0 { self.less(C::splat(0.0), graph.outer.row(node), changes) } else { C::splat(0.0) };
+                let change = self.divided(node, self.less(sum, graph.upper.row(node), changes));
+                changes[node].0 = C::new(&changes[node].0).plus(change).values();
+                x[node].0 = C::new(&x[node].0).plus(change).values();
+            });
+        }
     }
 
     /// Improves `x` by solving each line in turn, with the newest values of the others.

@@ -1,14 +1,11 @@
 //! What an implicit step works on: a flow with its residual, and each cell's time step and weight.
 
-use crate::field::{Field, Index, shifted, signed};
-use crate::flux::face;
+use crate::field::{Field, Index, signed};
 use crate::gas::variable;
 use crate::gas::{Primitive, equation};
-use crate::lanes::{Real, on_lanes};
+use crate::lanes::{Reader, Real, on_lanes};
 use crate::mesh::grid::Range;
 use crate::residual::Residual;
-use crate::residual::sweep::Kernels;
-use crate::tune;
 
 pub struct Iterate {
     pub flow: Vec<Field>,
@@ -37,22 +34,19 @@ impl Steps {
         for (weights, metrics) in weights.iter_mut().zip(&domain.metrics) {
             for cell in Range::whole(weights.cells()).iter().map(signed) {
                 let volume = metrics.volume(cell);
-                weights.set(
-                    cell,
-                    0,
-                    if domain.dimension() == 2 { volume.sqrt() } else { volume.cbrt().powi(2) }
-                        .recip(),
-                );
+                let area =
+                    if domain.dimension() == 2 { volume.sqrt() } else { volume.cbrt().powi(2) };
+                weights.set(cell, 0, area.recip());
             }
         }
         Self { inertia: domain.fields(0, 1), weights, scales }
     }
 
-    /// Gives each cell the time step of the CFL number `cfl`.
+    /// Gives each cell the time step of the CFL number `cfl`, as if it were a cube of its volume.
+    /// A thin cell's own limit would hold a boundary layer back, and its line is solved exactly.
     pub fn set_cfl<const D: usize>(&mut self, residual: &Residual, flow: &[Field], cfl: f64) {
-        let blend = tune("DTBLEND", 0.0);
         for (tile, inertia) in self.inertia.iter_mut().enumerate() {
-            let (length, metrics) = (inertia.cells()[0], &residual.domain.metrics[tile]);
+            let length = inertia.cells()[0];
             for row in inertia.rows() {
                 on_lanes!(residual.kernels.simd, V => {
                     let cells = flow[tile].strip(row).reader(variable::count(D), length);
@@ -61,61 +55,88 @@ impl Steps {
                     for i in (0..length).step_by(V::LANES) {
                         let state = Primitive::<V, D>::load(&cells, i);
                         let sound = (state.pressure * residual.kernels.gamma / state.density).sqrt();
-                        let mut radius = V::zero();
-                        for side in 0..2 * D {
-                            let faces = metrics.faces[side / 2].strip(shifted(row, side / 2, side as isize % 2)).reader(face::count(D), length);
-                            let speed = V::dot(state.velocity, faces.vector(face::NORMAL, i)).abs();
-                            radius = (speed + sound).fma(faces.get(face::AREA, i), radius);
-                        }
-                        if blend > 0.0 {
-                            let round = (V::dot(state.velocity, state.velocity).sqrt() + sound) * (2.0 * D as f64) / weights.get::<V>(0, i);
-                            radius = if blend > 0.75 { round } else { (round * radius).sqrt() };
-                        }
-                        inertia.set(0, i, radius * (0.5 / cfl));
+                        let fastest = V::dot(state.velocity, state.velocity).sqrt() + sound;
+                        inertia.set(0, i, fastest * (D as f64 / cfl) / weights.get::<V>(0, i));
                     }
                 });
             }
         }
     }
 
-    /// Adds the time term to a row of the residual, for a step from one flow to another.
-    pub fn add_inertia<const D: usize>(
-        &self,
-        kernels: &Kernels,
+    /// A row of a step from one flow to another.
+    #[inline(always)]
+    pub fn rows<'a, const D: usize>(
+        &'a self,
         tile: usize,
         row: Index,
-        [from, to]: [&Field; 2],
-        outflow: &mut Field,
-    ) {
-        let (count, length) = (equation::count(D), outflow.cells()[0]);
-        on_lanes!(kernels.simd, V => {
-            let (from, to) = (from.strip(row).reader(count, length), to.strip(row).reader(count, length));
-            let inertia = self.inertia[tile].strip(row).reader(1, length);
-            let mut outflow = outflow.strip_mut(row).writer(count, length);
-            for i in (0..length).step_by(V::LANES) {
-                let before = Primitive::<V, D>::load(&from, i).conserved(kernels.gamma);
-                let after = Primitive::<V, D>::load(&to, i).conserved(kernels.gamma);
-                for equation in 0..count {
-                    outflow.add(equation, i, (after.get(equation) - before.get(equation)) * inertia.get::<V>(0, i));
-                }
-            }
-        });
+        from: &'a Iterate,
+        to: &'a Iterate,
+    ) -> StepRow<'a, D> {
+        let (count, length) = (equation::count(D), self.weights[tile].cells()[0]);
+        StepRow {
+            from: from.flow[tile].strip(row).reader(count, length),
+            to: to.flow[tile].strip(row).reader(count, length),
+            outflow: to.outflow[tile].strip(row).reader(count, length),
+            inertia: self.inertia[tile].strip(row).reader(1, length),
+            weights: self.weights[tile].strip(row).reader(1, length),
+        }
     }
 
-    /// For each equation, the sum over the whole grid of the squares of its weighted residual.
-    pub fn squares(&self, residual: &Residual, outflow: &[Field]) -> Vec<f64> {
-        residual.domain.sum_over_tiles(residual.unknowns, |tile, sums| {
-            let length = outflow[tile].cells()[0];
-            for row in outflow[tile].rows() {
-                for (equation, sum) in sums.iter_mut().enumerate() {
-                    let cells = outflow[tile]
-                        .line(row, equation, length)
-                        .iter()
-                        .zip(self.weights[tile].line(row, 0, length));
-                    *sum += cells.map(|(value, weight)| (value * weight).powi(2)).sum::<f64>()
-                        * self.scales[equation].powi(2);
+    /// The norms over the whole grid of the residual of `to`: alone, and with the time term of a
+    /// step from `from`.
+    pub fn norms<const D: usize>(
+        &self,
+        residual: &Residual,
+        from: &Iterate,
+        to: &Iterate,
+    ) -> [f64; 2] {
+        let squares = residual.domain.sum_over_tiles(2, |tile, totals| {
+            on_lanes!(residual.kernels.simd, V => {
+                let mut sums = [V::zero(); 2];
+                for row in to.outflow[tile].rows() {
+                    let rows = self.rows::<D>(tile, row, from, to);
+                    for i in (0..to.outflow[tile].cells()[0]).step_by(V::LANES) {
+                        let (weight, residuals) = rows.residuals::<V, { equation::count(3) }>(residual.kernels.gamma, i);
+                        for (sum, values) in sums.iter_mut().zip(residuals) {
+                            let mut square = V::zero();
+                            for (value, &scale) in values.into_iter().zip(&self.scales) {
+                                square = square + (value * weight * scale).squared();
+                            }
+                            // Beyond the row's end the weights are zero, and the rest is anything.
+                            *sum = *sum + V::zero().if_below(weight, square, V::zero());
+                        }
+                    }
                 }
-            }
-        })
+                for lane in 0..V::LANES {
+                    (totals[0], totals[1]) = (totals[0] + sums[0].lane(lane), totals[1] + sums[1].lane(lane));
+                }
+            });
+        });
+        [squares[0].sqrt(), squares[1].sqrt()]
+    }
+}
+
+pub struct StepRow<'a, const D: usize> {
+    from: Reader<'a>,
+    to: Reader<'a>,
+    outflow: Reader<'a>,
+    inertia: Reader<'a>,
+    weights: Reader<'a>,
+}
+
+impl<const D: usize> StepRow<'_, D> {
+    /// The cells' weights, and their first `N` residuals after the step, without and with the time term.
+    #[inline(always)]
+    pub fn residuals<V: Real, const N: usize>(&self, gamma: f64, i: usize) -> (V, [[V; N]; 2]) {
+        let before = Primitive::<V, D>::load(&self.from, i).conserved(gamma);
+        let after = Primitive::<V, D>::load(&self.to, i).conserved(gamma);
+        let mut residuals = [[V::zero(); N]; 2];
+        for equation in 0..N.min(equation::count(D)) {
+            let steady = self.outflow.get(equation, i);
+            residuals[0][equation] = steady;
+            residuals[1][equation] =
+                (after.get(equation) - before.get(equation)).fma(self.inertia.get(0, i), steady);
+        }
+        (self.weights.get(0, i), residuals)
     }
 }

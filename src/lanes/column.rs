@@ -21,6 +21,8 @@ pub trait Column: Copy + Zeroable {
     fn plus(self, other: Self) -> Self;
     fn minus(self, other: Self) -> Self;
     fn times(self, other: Self) -> Self;
+    /// In each lane, `self` or the size of `other`, whichever is larger.
+    fn or_size_of(self, other: Self) -> Self;
     /// `self * factor + addend`, fused where the processor can.
     fn fma(self, factor: Self, addend: Self) -> Self;
 
@@ -67,6 +69,13 @@ impl<S: pulp::Simd, const COUNT: usize> Column for Registers<S, COUNT> {
     #[inline(always)]
     fn times(self, other: Self) -> Self {
         Self(each!(r in COUNT => token::<S>().mul_f32s(self.0[r], other.0[r])))
+    }
+
+    #[inline(always)]
+    fn or_size_of(self, other: Self) -> Self {
+        Self(
+            each!(r in COUNT => token::<S>().max_f32s(self.0[r], token::<S>().abs_f32s(other.0[r]))),
+        )
     }
 
     #[inline(always)]

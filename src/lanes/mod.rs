@@ -9,9 +9,11 @@ pub mod column;
 pub mod real;
 mod strip;
 
+use std::mem::MaybeUninit;
+
 pub use column::{Column, Node};
 pub use real::Real;
-pub use strip::{Reader, Strip, StripMut, Writer};
+pub use strip::{Reader, Strip, StripMut, Writer, prefetch};
 
 use crate::error::{Error, Result};
 
@@ -77,13 +79,13 @@ impl Simd {
 #[allow(unused_macros, reason = "some processors have only the plain level")]
 macro_rules! enabled {
     ($proof:expr, $name:ident = $lanes:ty, $body:expr) => {
-        $proof.vectorize(
+        $proof.vectorize($crate::lanes::once(
             #[inline(always)]
             || {
                 type $name = $lanes;
                 $body
             },
-        )
+        ))
     };
 }
 
@@ -97,11 +99,11 @@ macro_rules! on_lanes {
                 $body
             }
             #[cfg(target_arch = "x86_64")]
-            Simd::Avx2(proof) => enabled!(proof, $name = Pack<pulp::x86::V3>, $body),
+            Simd::Avx2(proof) => enabled!(proof, $name = Pack<pulp::x86::V3, 2>, $body),
             #[cfg(target_arch = "x86_64")]
-            Simd::Avx512(proof) => enabled!(proof, $name = Pack<pulp::x86::V4>, $body),
+            Simd::Avx512(proof) => enabled!(proof, $name = Pack<pulp::x86::V4, 1>, $body),
             #[cfg(target_arch = "aarch64")]
-            Simd::Neon(proof) => enabled!(proof, $name = Pack<pulp::aarch64::Neon>, $body),
+            Simd::Neon(proof) => enabled!(proof, $name = Pack<pulp::aarch64::Neon, 2>, $body),
         }
     }};
 }
@@ -129,15 +131,38 @@ macro_rules! on_columns {
 /// `each!(c in D => a[c] + b[c])` is `array::from_fn` without the closure.
 macro_rules! each {
     ($index:ident in $count:expr => $value:expr) => {{
-        let mut array = [bytemuck::Zeroable::zeroed(); $count];
+        let mut array = $crate::lanes::Filling::<_, { $count }>::new();
         for $index in 0..$count {
-            array[$index] = $value;
+            array.push($value);
         }
-        array
+        array.finish()
     }};
 }
 
 pub(crate) use {each, enabled, on_columns, on_lanes};
+
+/// An array that [`each!`] is filling.
+pub struct Filling<T: Copy, const N: usize>([MaybeUninit<T>; N], usize);
+
+impl<T: Copy, const N: usize> Filling<T, N> {
+    #[inline(always)]
+    pub fn new() -> Self {
+        Self([MaybeUninit::uninit(); N], 0)
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, value: T) {
+        self.0[self.1].write(value);
+        self.1 += 1;
+    }
+
+    #[inline(always)]
+    pub fn finish(self) -> [T; N] {
+        assert!(self.1 == N);
+        // SAFETY: every item has been written.
+        unsafe { std::mem::transmute_copy(&self.0) }
+    }
+}
 
 /// The token that stands for an instruction set.
 #[inline(always)]
@@ -146,4 +171,11 @@ fn token<S: pulp::Simd>() -> S {
     // SAFETY: the token has no bytes, and only `on_lanes!` and `on_columns!` name the lane types
     // that come here, each in the arm that holds the proof for `S`.
     unsafe { std::mem::zeroed() }
+}
+
+/// Makes a closure `FnOnce` and no more. Any other kind is called through a shim that may not be
+/// inlined, and then loses the instruction set.
+#[inline(always)]
+pub fn once<R, F: FnOnce() -> R>(closure: F) -> F {
+    closure
 }

@@ -4,7 +4,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use bytemuck::{Pod, Zeroable};
 
-use super::token;
+use super::{each, token};
 
 /// What a formula needs of a number. Plain `f64` is the one-lane case.
 pub trait Real:
@@ -33,6 +33,11 @@ pub trait Real:
     #[inline(always)]
     fn zero() -> Self {
         Self::zeroed()
+    }
+
+    #[inline(always)]
+    fn lane(&self, lane: usize) -> f64 {
+        bytemuck::cast_slice(std::slice::from_ref(self))[lane]
     }
 
     #[inline(always)]
@@ -97,27 +102,36 @@ impl Real for f64 {
     }
 }
 
-/// A register of the instruction set `S`. Name it only in `on_lanes!`.
+/// `COUNT` registers of the instruction set `S`. Name it only in `on_lanes!`.
+///
+/// A flux is a long chain of dependent steps, so two chains at once keep narrow units busy.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
-pub struct Pack<S: pulp::Simd>(S::f64s);
+pub struct Pack<S: pulp::Simd, const COUNT: usize>([S::f64s; COUNT]);
 
-// SAFETY: a transparent wrapper of a `Pod` type.
-unsafe impl<S: pulp::Simd> Zeroable for Pack<S> {}
+// SAFETY: a transparent wrapper of an array of a `Pod` type.
+unsafe impl<S: pulp::Simd, const COUNT: usize> Zeroable for Pack<S, COUNT> {}
 // SAFETY: as above.
-unsafe impl<S: pulp::Simd> Pod for Pack<S> {}
+unsafe impl<S: pulp::Simd, const COUNT: usize> Pod for Pack<S, COUNT> {}
+
+/// Applies an instruction to each register of its operands.
+macro_rules! by_register {
+    ($instruction:ident($($operand:expr),*)) => {
+        Self(each!(r in COUNT => token::<S>().$instruction($($operand.0[r]),*)))
+    };
+}
 
 macro_rules! operator {
     ($name:ident, $method:ident, $instruction:ident) => {
-        impl<S: pulp::Simd> $name for Pack<S> {
+        impl<S: pulp::Simd, const COUNT: usize> $name for Pack<S, COUNT> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                Self(token::<S>().$instruction(self.0, other.0))
+                by_register!($instruction(self, other))
             }
         }
 
-        impl<S: pulp::Simd> $name<f64> for Pack<S> {
+        impl<S: pulp::Simd, const COUNT: usize> $name<f64> for Pack<S, COUNT> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: f64) -> Self {
@@ -132,48 +146,50 @@ operator!(Sub, sub, sub_f64s);
 operator!(Mul, mul, mul_f64s);
 operator!(Div, div, div_f64s);
 
-impl<S: pulp::Simd> Neg for Pack<S> {
+impl<S: pulp::Simd, const COUNT: usize> Neg for Pack<S, COUNT> {
     type Output = Self;
     #[inline(always)]
     fn neg(self) -> Self {
-        Self(token::<S>().neg_f64s(self.0))
+        by_register!(neg_f64s(self))
     }
 }
 
-impl<S: pulp::Simd> Real for Pack<S> {
+impl<S: pulp::Simd, const COUNT: usize> Real for Pack<S, COUNT> {
     #[inline(always)]
     fn splat(value: f64) -> Self {
-        Self(token::<S>().splat_f64s(value))
+        Self([token::<S>().splat_f64s(value); COUNT])
     }
 
     #[inline(always)]
     fn fma(self, factor: Self, addend: Self) -> Self {
-        Self(token::<S>().mul_add_e_f64s(self.0, factor.0, addend.0))
+        by_register!(mul_add_e_f64s(self, factor, addend))
     }
 
     #[inline(always)]
     fn sqrt(self) -> Self {
-        Self(token::<S>().sqrt_f64s(self.0))
+        by_register!(sqrt_f64s(self))
     }
 
     #[inline(always)]
     fn abs(self) -> Self {
-        Self(token::<S>().abs_f64s(self.0))
+        by_register!(abs_f64s(self))
     }
 
     #[inline(always)]
     fn if_below(self, limit: Self, then: Self, otherwise: Self) -> Self {
         let simd = token::<S>();
-        Self(simd.select_f64s(simd.less_than_f64s(self.0, limit.0), then.0, otherwise.0))
+        Self(
+            each!(r in COUNT => simd.select_f64s(simd.less_than_f64s(self.0[r], limit.0[r]), then.0[r], otherwise.0[r])),
+        )
     }
 
     #[inline(always)]
     fn at_least(self, floor: Self) -> Self {
-        Self(token::<S>().max_f64s(self.0, floor.0))
+        by_register!(max_f64s(self, floor))
     }
 
     #[inline(always)]
     fn at_most(self, ceiling: Self) -> Self {
-        Self(token::<S>().min_f64s(self.0, ceiling.0))
+        by_register!(min_f64s(self, ceiling))
     }
 }

@@ -51,7 +51,17 @@ impl<'a> Strip<'a> {
         assert!(self.origin >= (-before).max(0) as usize * self.step && end <= self.data.len());
         let origin = self.data.as_ptr().wrapping_add(self.origin);
         let Self { pitch, step, .. } = self;
-        Reader { origin, pitch, step, variables, padded, before, after, data: PhantomData }
+        Reader {
+            origin,
+            pitch,
+            step,
+            variables,
+            padded,
+            before,
+            after,
+            fetches_ahead: false,
+            data: PhantomData,
+        }
     }
 }
 
@@ -79,10 +89,19 @@ pub struct Reader<'a> {
     padded: usize,
     before: isize,
     after: isize,
+    fetches_ahead: bool,
     data: PhantomData<&'a [f64]>,
 }
 
 impl Reader<'_> {
+    /// Makes each load also ask for the same place in the variables that follow the reader's own:
+    /// the next ones of the row, or else the next row. Rows are too short for a processor to see
+    /// that pattern by itself.
+    #[inline(always)]
+    pub fn fetching_ahead(self) -> Self {
+        Self { fetches_ahead: true, ..self }
+    }
+
     #[inline(always)]
     pub fn get<V: Real>(&self, variable: usize, i: usize) -> V {
         self.beside(0, variable, i)
@@ -93,10 +112,22 @@ impl Reader<'_> {
     pub fn beside<V: Real>(&self, offset: isize, variable: usize, i: usize) -> V {
         assert!(variable < self.variables && self.before <= offset && offset <= self.after);
         assert!(i < self.padded && i.is_multiple_of(V::LANES));
-        let distance = offset * self.step as isize + (variable * self.pitch + i) as isize;
+        let row = self.origin.wrapping_offset(offset * self.step as isize);
+        let place = row.wrapping_add(opaque(variable * self.pitch + i));
+        if self.fetches_ahead && V::LANES == WIDEST {
+            prefetch(place.wrapping_add(self.variables * self.pitch));
+        }
         // SAFETY: `Strip::stencil` checked the extremes that the assertions allow, and `padded` is
         // a multiple of the lanes.
-        unsafe { self.origin.offset(distance).cast::<V>().read_unaligned() }
+        unsafe { place.cast::<V>().read_unaligned() }
+    }
+
+    /// Asks for the next row's variables at `i`, without reading this row's.
+    #[inline(always)]
+    pub fn fetch_next_row<V: Real>(&self, i: usize) {
+        for variable in 0..self.variables {
+            self.fetching_ahead().get::<V>(variable, i);
+        }
     }
 
     /// `D` variables in a row, from `first`.
@@ -136,5 +167,27 @@ impl Writer<'_> {
     #[inline(always)]
     pub fn add<V: Real>(&mut self, variable: usize, i: usize, value: V) {
         self.set(variable, i, self.get::<V>(variable, i) + value);
+    }
+}
+
+/// Hides a number from the optimiser, which would otherwise give each of a stencil's hundred loads
+/// a pointer of its own, and keep them all on the stack.
+#[inline(always)]
+fn opaque(mut number: usize) -> usize {
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    // SAFETY: there is no instruction, and the register is left as it is.
+    unsafe {
+        std::arch::asm!("/* {0} */", inout(reg) number, options(pure, nomem, nostack, preserves_flags));
+    }
+    number
+}
+
+/// Asks for a cache line that will soon be read.
+#[inline(always)]
+pub fn prefetch<T>(_place: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch reads nothing, and cannot fault at any address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_place.cast());
     }
 }

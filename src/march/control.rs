@@ -2,14 +2,52 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::tune;
+use crate::problem::{Marching, Method};
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+/// What came of a step.
+#[derive(Default)]
+pub struct Attempt {
+    /// How much of it was taken: 0 if it was thrown away.
+    pub share: f64,
+    /// How many times its limit the largest change in any cell was.
+    pub excess: f64,
+    /// The share of the residual that is left with the time term: small if the step was as good
+    /// as linear and well solved.
+    pub left: f64,
+    /// The same without the time term.
+    pub fall: f64,
+    pub linear_iterations: usize,
+    pub evaluations: usize,
+}
+
+/// What to do about the order of the reconstruction.
+pub enum Remedy {
+    None,
+    FallBack,
+    Restore,
+    GiveUp,
+}
+
+const FIRST_CFL: f64 = 1.0;
+/// The most that a finer grid starts with.
+const REFINED_CFL: f64 = 10.0;
+/// Below this share of the first CFL number, smaller steps have failed.
+const HOPELESS: f64 = 1e-3;
+/// Above this CFL number a start, or a spell of trouble, is over.
+const HEALTHY_CFL: f64 = 100.0;
+/// How often a level falls back before the run is given up.
+const MOST_FALL_BACKS: usize = 6;
+/// How many steps of line Gauss-Seidel one matrix serves while the flow changes little.
+const MOST_REUSES: usize = 8;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Control {
     pub iteration: usize,
     /// How many times the grid being marched is halved.
     pub level: usize,
     pub cfl: f64,
+    /// How many steps the implicit matrix has served; 0 if the next step forms a new one.
+    pub reuses: usize,
     /// That of the uniform start on the user's grid.
     pub reference_residual: f64,
     /// The largest on this level so far.
@@ -22,36 +60,105 @@ pub struct Control {
     pub rejected_steps: usize,
     /// Cells that have fallen back to first order.
     pub first_order_cells: usize,
+    /// How often cells have fallen back on this level.
+    pub fall_backs: usize,
 }
 
 impl Control {
-    pub fn new(level: usize, reference_residual: f64, residual: f64) -> Self {
-        Self {
-            iteration: 0,
-            level,
-            cfl: tune("CFL0", 10.0),
-            reference_residual,
-            level_residual: residual,
-            level_iterations: 0,
-            work: 0.0,
-            linear_iterations: 0,
-            rejected_steps: 0,
-            first_order_cells: 0,
+    pub fn new(level: usize, reference_residual: f64, residual: f64, marching: &Marching) -> Self {
+        let cfl = FIRST_CFL.min(largest_cfl(marching));
+        Self { level, cfl, reference_residual, level_residual: residual, ..Self::default() }
+    }
+
+    /// Takes up settings that a restart may have changed.
+    pub fn obey(&mut self, marching: &Marching) {
+        if marching.method == Method::NewtonKrylov || self.cfl > largest_cfl(marching) {
+            (self.cfl, self.reuses) = (self.cfl.min(largest_cfl(marching)), 0);
         }
     }
 
-    pub fn warm(reference_residual: f64, residual: f64) -> Self {
-        Self::new(0, reference_residual, residual)
+    pub fn is_done_with_level(&self, residual: f64, marching: &Marching) -> bool {
+        let (fall, patience) = match marching.method {
+            Method::NewtonKrylov => (1e-2, 60),
+            Method::LineGaussSeidel => (1e-4, 400),
+        };
+        let has_large_steps = self.cfl >= HEALTHY_CFL.min(0.1 * largest_cfl(marching));
+        residual < self.level_residual * fall && has_large_steps
+            || self.level_iterations >= patience
     }
 
-    pub fn is_done_with_level(&self, residual: f64) -> bool {
-        (residual < self.level_residual * tune("LEVELDROP", 1e-2)
-            && self.cfl > tune("LEVELCFL", 1e4))
-            || self.level_iterations >= tune("LEVELITS", 60.0) as usize
+    /// Counts a step on a grid of `size` times the user's cells, and sets the next one's CFL number.
+    pub fn learn(
+        &mut self,
+        attempt: &Attempt,
+        size: f64,
+        residual: f64,
+        marching: &Marching,
+    ) -> Remedy {
+        self.iteration += 1;
+        self.level_iterations += 1;
+        self.level_residual = self.level_residual.max(residual);
+        self.work += attempt.evaluations as f64 * size;
+        self.linear_iterations += attempt.linear_iterations;
+        self.rejected_steps += usize::from(attempt.share == 0.0);
+
+        let growth = match marching.method {
+            _ if attempt.share == 0.0 => Some(0.1),
+            Method::NewtonKrylov => Some(newton_growth(attempt)),
+            Method::LineGaussSeidel => relaxation_growth(attempt, self.reuses),
+        };
+        self.reuses = if growth.is_some() { 0 } else { self.reuses + 1 };
+        self.cfl = (self.cfl * growth.unwrap_or(1.0)).min(largest_cfl(marching));
+
+        let first_cfl = FIRST_CFL.min(largest_cfl(marching));
+        if self.cfl < HOPELESS * first_cfl {
+            (self.cfl, self.fall_backs) = (first_cfl, self.fall_backs + 1);
+            if self.fall_backs > MOST_FALL_BACKS { Remedy::GiveUp } else { Remedy::FallBack }
+        } else if self.first_order_cells > 0
+            && self.cfl > HEALTHY_CFL
+            && 2 * self.fall_backs <= MOST_FALL_BACKS
+        {
+            self.first_order_cells = 0;
+            Remedy::Restore
+        } else {
+            Remedy::None
+        }
     }
 
     pub fn refine(&mut self, residual: f64) {
         (self.level, self.level_residual, self.level_iterations) = (self.level - 1, residual, 0);
-        self.cfl = self.cfl.min(tune("CFLFINE", 1e3));
+        (self.first_order_cells, self.fall_backs, self.reuses) = (0, 0, 0);
+        self.cfl = self.cfl.min(REFINED_CFL);
+    }
+}
+
+fn largest_cfl(marching: &Marching) -> f64 {
+    marching.max_cfl.unwrap_or(match marching.method {
+        Method::NewtonKrylov => 1e7,
+        Method::LineGaussSeidel => 1e3,
+    })
+}
+
+/// How many times the residual a step may leave. Relaxation is not meant to lower it every time.
+pub fn most_left(method: Method) -> f64 {
+    match method {
+        Method::NewtonKrylov => 1.25,
+        Method::LineGaussSeidel => 10.0,
+    }
+}
+
+/// The CFL number follows how nearly linear the step was, and how far it strained any cell.
+fn newton_growth(&Attempt { share, excess, left, .. }: &Attempt) -> f64 {
+    let by_left = (0.9 / left).clamp(0.5, 5.0);
+    let by_share = if share < 1.0 { by_left.min(1.0) * share.sqrt() } else { by_left };
+    by_share.min((2.0 / excess).max(0.5))
+}
+
+/// None keeps the CFL number, and with it the matrix, which costs more than a sweep.
+fn relaxation_growth(&Attempt { excess, fall, .. }: &Attempt, reuses: usize) -> Option<f64> {
+    if excess > 1.0 || fall > 1.2 {
+        Some(0.7)
+    } else {
+        (excess > 0.1 || reuses + 1 >= MOST_REUSES).then(|| 1.1_f64.powi(reuses as i32 + 1))
     }
 }

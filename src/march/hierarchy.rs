@@ -52,8 +52,7 @@ pub fn build(
 
 /// Whether a grid is fine enough for its flow to resemble a finer grid's.
 fn is_worth_a_start(topology: &Topology) -> bool {
-    topology.cell_count()
-        >= crate::tune("COARSEST", 300.0) as usize * if topology.dimension() == 2 { 1 } else { 2 }
+    topology.cell_count() >= if topology.dimension() == 2 { 300 } else { 600 }
 }
 
 fn deal(

@@ -1,7 +1,7 @@
 //! One grid of the sequence, and a pseudo-time step on it.
 
-use super::control::Control;
-use super::update::{self, Trouble};
+use super::control::Attempt;
+use super::update;
 use crate::boundary::ghosts::Cell;
 use crate::field::{Field, shifted, signed};
 use crate::gas::{equation, variable};
@@ -9,25 +9,32 @@ use crate::implicit::state::{Iterate, Steps};
 use crate::implicit::{self, Implicit, Step};
 use crate::mesh::grid::Range;
 use crate::mesh::levels::Kept;
-use crate::problem::{Marching, Method, Physics};
+use crate::problem::{Method, Physics};
 use crate::residual::Residual;
-use crate::tune;
 use crate::units::Units;
+
+/// A pressure or density below this, in the solver's units, is no longer a flow.
+pub const VACUUM: f64 = 1e-10;
+
+/// In a turbulent boundary layer, over the free stream's kinematic viscosity.
+const TYPICAL_NU_TILDE: f64 = 1000.0;
 
 pub struct Level {
     pub residual: Residual,
     pub now: Iterate,
     /// The points of the next finer grid that this one has.
     pub kept: Kept,
+    /// The flow that the matrix came from, for a method that uses it again.
+    pub linearised: Option<Vec<Field>>,
     trial: Iterate,
-    change: Vec<Field>,
+    /// What the last step would have added, had it been taken whole.
+    pub change: Vec<Field>,
     steps: Steps,
     /// Built when the level is first marched.
     implicit: Option<Box<dyn Implicit>>,
     /// The norm of the residual now, and of its round-off.
     norm: f64,
     round_off: f64,
-    squares: Vec<f64>,
 }
 
 impl Level {
@@ -42,7 +49,7 @@ impl Level {
         let scale = |index| match index {
             equation::MASS => density * speed,
             equation::ENERGY => density * speed.powi(3) / (physics.gas.gamma - 1.0),
-            _ if index == equation::turbulence(dimension) => density * speed * tune("SASCALE", 1e3),
+            _ if index == equation::turbulence(dimension) => density * speed * TYPICAL_NU_TILDE,
             _ => density * speed * speed,
         };
         let steps =
@@ -67,8 +74,8 @@ impl Level {
             kept,
             steps,
             implicit: None,
+            linearised: None,
             norm: 0.0,
-            squares: Vec::new(),
             residual,
         }
     }
@@ -108,123 +115,71 @@ impl Level {
             });
         }
         self.residual.evaluate(&mut self.now.flow, &mut self.now.outflow);
-        self.squares = self.steps.squares(&self.residual, &self.now.outflow);
-        self.norm = self.squares.iter().sum::<f64>().sqrt();
+        self.norm = match self.residual.domain.dimension() {
+            2 => self.steps.norms::<2>(&self.residual, &self.now, &self.now)[0],
+            _ => self.steps.norms::<3>(&self.residual, &self.now, &self.now)[0],
+        };
     }
 
-    pub fn step(&mut self, marching: &Marching, control: &mut Control) -> Result<(), Trouble> {
-        let dimension = self.residual.domain.dimension();
-        let weight = 0.5_f64.powi((dimension * control.level) as i32);
-        let newton = marching.method == Method::NewtonKrylov;
-        control.iteration += 1;
-        control.level_iterations += 1;
-        let implicit = self
-            .implicit
-            .get_or_insert_with(|| implicit::solver(&mut self.residual, marching.method));
-        match dimension {
-            2 => self.steps.set_cfl::<2>(&self.residual, &self.now.flow, control.cfl),
-            _ => self.steps.set_cfl::<3>(&self.residual, &self.now.flow, control.cfl),
+    /// Forms the implicit method's matrix at the flow now, for steps of this CFL number.
+    pub fn linearise(&mut self, method: Method, cfl: f64) {
+        let Self { residual, now, steps, .. } = self;
+        match residual.domain.dimension() {
+            2 => steps.set_cfl::<2>(residual, &now.flow, cfl),
+            _ => steps.set_cfl::<3>(residual, &now.flow, cfl),
         }
-        let tolerance = tune("TOL", 0.1);
-        let step = Step {
-            residual: &mut self.residual,
-            now: &self.now,
-            trial: &mut self.trial,
-            steps: &self.steps,
-            norm: self.norm,
-            tolerance,
-        };
-        let outcome = implicit.solve(step, &mut self.change);
-        control.linear_iterations += outcome.iterations;
-        control.work += outcome.iterations as f64 * weight;
+        let implicit =
+            self.implicit.get_or_insert_with(|| implicit::solver(residual, steps, method));
+        implicit.linearise(residual, &now.flow, steps);
+        if method == Method::LineGaussSeidel {
+            self.linearised
+                .get_or_insert_with(|| residual.new_flow())
+                .iter_mut()
+                .zip(&now.flow)
+                .for_each(|(kept, flow)| kept.copy_from(flow));
+        }
+    }
 
+    /// Takes a step, or as much of it as leaves at most `most_left` times the residual.
+    pub fn step(&mut self, most_left: f64) -> Attempt {
+        match self.residual.domain.dimension() {
+            2 => self.step_in::<2>(most_left),
+            _ => self.step_in::<3>(most_left),
+        }
+    }
+
+    fn step_in<const D: usize>(&mut self, most_left: f64) -> Attempt {
+        let Self { residual, now, trial, change, steps, norm, implicit, .. } = self;
+        let evaluations = residual.cost.0;
+        let step = Step { residual, now, trial, steps, norm: *norm };
+        let linear_iterations = implicit.as_mut().expect("linearised").solve(step, change);
+        let mut attempt = Attempt { linear_iterations, ..Attempt::default() };
+
+        let ranks = residual.domain.ranks.clone();
         let mut share = 1.0;
-        let mut excess;
-        let mut unsteady;
-        let accepted = loop {
-            let worst =
-                update::apply(dimension, &self.now.flow, &self.change, share, &mut self.trial.flow);
-            excess = self.residual.domain.ranks.max(worst.excess);
-            self.residual.evaluate(&mut self.trial.flow, &mut self.trial.outflow);
-            control.work += weight;
-            let squares = self.steps.squares(&self.residual, &self.trial.outflow);
-            let mut both = self.residual.new_outflow();
-            for (tile, outflow) in both.iter_mut().enumerate() {
-                for row in outflow.rows() {
-                    for e in 0..outflow.variables() {
-                        let n = outflow.cells()[0];
-                        outflow
-                            .line_mut(row, e, n)
-                            .copy_from_slice(self.trial.outflow[tile].line(row, e, n));
-                    }
-                    let flows = [&self.now.flow[tile], &self.trial.flow[tile]];
-                    match dimension {
-                        2 => self.steps.add_inertia::<2>(
-                            &self.residual.kernels,
-                            tile,
-                            row,
-                            flows,
-                            outflow,
-                        ),
-                        _ => self.steps.add_inertia::<3>(
-                            &self.residual.kernels,
-                            tile,
-                            row,
-                            flows,
-                            outflow,
-                        ),
-                    }
-                }
-            }
-            unsteady =
-                self.steps.squares(&self.residual, &both).iter().sum::<f64>().sqrt() / self.norm;
-            if unsteady < if newton { tune("ACCEPT", 1.5) } else { 10.0 } {
-                self.norm = squares.iter().sum::<f64>().sqrt();
-                self.squares = squares;
-                std::mem::swap(&mut self.now, &mut self.trial);
-                break true;
+        while share > 0.1 {
+            let (excess, lowest) = update::apply::<D>(
+                residual.kernels.simd,
+                &now.flow,
+                change,
+                share,
+                &mut trial.flow,
+            );
+            attempt.excess = ranks.max(if lowest > VACUUM { excess } else { f64::INFINITY });
+            residual.evaluate(&mut trial.flow, &mut trial.outflow);
+            let [steady, unsteady] = steps.norms::<D>(residual, now, trial);
+            attempt.left = unsteady / *norm;
+            if attempt.excess.is_finite() && attempt.left < most_left {
+                (attempt.share, attempt.fall, *norm) = (share, steady / *norm, steady);
+                std::mem::swap(now, trial);
+                break;
             }
             share *= 0.5;
-            if share < 0.1 {
-                break false;
-            }
-        };
-        if tune("VERBOSE", 0.0) > 0.0 && self.residual.domain.ranks.is_root() {
-            eprint!(
-                "L{} cfl {:8.1e} lin {:2} left {:.3} share {:.2} exc {:5.2} uns {:5.2} | {} | ",
-                control.level,
-                control.cfl,
-                outcome.iterations,
-                outcome.left,
-                share,
-                excess,
-                unsteady,
-                self.squares.iter().map(|s| format!("{:5.1}", 0.5 * s.log10())).collect::<String>()
-            );
         }
-        if !accepted {
-            control.rejected_steps += 1;
-            control.cfl *= 0.1;
-            self.accept_flow();
-        } else if !newton {
-            control.cfl = (control.cfl * if excess > 1.0 || unsteady > 1.5 { 0.7 } else { 1.2 })
-                .min(tune("GSCFL", 1e3));
-        } else {
-            control.cfl *= if share < 0.4
-                || outcome.left > tune("BADLIN", 0.5)
-                || excess > tune("BADEXC", 4.0)
-            {
-                0.5
-            } else if share < 1.0 || excess > 1.0 || unsteady > 1.0 {
-                tune("HOLD", 1.0)
-            } else if unsteady > tune("GOOD", 0.5) {
-                tune("SLOW", 2.0)
-            } else {
-                tune("FAST", 5.0)
-            };
-            control.cfl = control.cfl.min(marching.max_cfl.unwrap_or(tune("MAXCFL", 1e10)));
+        if attempt.share == 0.0 {
+            residual.evaluate(&mut now.flow, &mut now.outflow);
         }
-        control.level_residual = control.level_residual.max(self.rms());
-        Ok(())
+        attempt.evaluations = residual.cost.0 - evaluations;
+        attempt
     }
 }

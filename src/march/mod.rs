@@ -5,13 +5,15 @@ mod hierarchy;
 mod level;
 pub mod loads;
 mod transfer;
+mod trouble;
 mod update;
 
 use serde::{Deserialize, Serialize};
 
 pub use control::Control;
+use control::Remedy;
 use level::Level;
-pub use update::Trouble;
+pub use trouble::Trouble;
 
 use crate::field::Field;
 use crate::lanes::Simd;
@@ -27,6 +29,14 @@ pub struct Setup {
     pub scheme: Scheme,
     pub marching: Marching,
     pub pieces: usize,
+}
+
+/// One of the flows that a checkpoint holds.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Snapshot {
+    Now,
+    /// See [`Steady::linearised_flow`].
+    Linearised,
 }
 
 /// A steady run. Its methods are collective unless they take `&self`.
@@ -50,7 +60,11 @@ impl Steady {
         let coarsest = levels.len() - 1;
         let start =
             if coarsest == 0 { reference } else { levels[coarsest].start_uniform(&setup.physics) };
-        Self { control: Control::new(coarsest, reference, start), setup, levels }
+        if coarsest > 0 {
+            // First order rides out the impulsive start, and keeps a very coarse grid from stalling.
+            levels[coarsest].set_sharpness(0.0);
+        }
+        Self { control: Control::new(coarsest, reference, start, &setup.marching), setup, levels }
     }
 
     pub fn setup(&self) -> &Setup {
@@ -103,32 +117,77 @@ impl Steady {
             && (self.residual_drop() >= orders || self.current().is_at_round_off())
     }
 
-    /// Goes on from a checkpoint. `fill` sets the unknowns and sharpness of each tile of the
-    /// grid that `control` was marching. With no `control`, the flow is a new start on the user's grid.
+    /// The flow that the implicit matrix came from, if the next iteration uses that matrix again.
+    pub fn linearised_flow(&self) -> Option<&[Field]> {
+        self.current().linearised.as_deref().filter(|_| self.control.reuses > 0)
+    }
+
+    /// Goes on from a checkpoint. `fill` sets the unknowns and sharpness on each tile of the grid
+    /// that `control` was marching. With no `control`, the flow is a new start on the user's grid.
     pub fn resume<E>(
         &mut self,
         control: Option<Control>,
-        fill: impl FnOnce(&Domain, &mut [Field]) -> Result<(), E>,
+        fill: impl Fn(Snapshot, &Domain, &mut [Field]) -> Result<(), E>,
     ) -> Result<(), E> {
+        let (method, mut control) = (self.setup.marching.method, control);
         self.levels.truncate(control.as_ref().map_or(0, |control| control.level) + 1);
         let level = self.levels.last_mut().expect("the user's grid");
-        fill(&level.residual.domain, &mut level.now.flow)?;
+        if let Some(control) = control.as_mut() {
+            control.obey(&self.setup.marching);
+        }
+        if let Some(control) = control.as_ref().filter(|control| control.reuses > 0) {
+            fill(Snapshot::Linearised, &level.residual.domain, &mut level.now.flow)?;
+            level.accept_flow();
+            level.linearise(method, control.cfl);
+        }
+        fill(Snapshot::Now, &level.residual.domain, &mut level.now.flow)?;
         level.accept_flow();
-        self.control =
-            control.unwrap_or_else(|| Control::warm(self.control.reference_residual, level.rms()));
+        let reference = self.control.reference_residual;
+        self.control = control
+            .unwrap_or_else(|| Control::new(0, reference, level.rms(), &self.setup.marching));
         Ok(())
     }
 
     /// Takes one iteration. If it fails for good, the flow is still the last good one.
     pub fn step(&mut self) -> Result<(), Trouble> {
         if self.control.level > 0
-            && (self.control.is_done_with_level(self.residual())
+            && (self.control.is_done_with_level(self.residual(), &self.setup.marching)
                 || self.current().is_at_round_off())
         {
             self.refine();
         }
         let level = self.levels.last_mut().expect("the user's grid");
-        level.step(&self.setup.marching, &mut self.control)
+        let method = self.setup.marching.method;
+        if self.control.reuses == 0 {
+            level.linearise(method, self.control.cfl);
+        }
+        let attempt = level.step(control::most_left(method));
+        let (cells, residual) = (level.residual.domain.partition.cell_count(), level.rms());
+        let size = cells as f64 / self.levels[0].residual.domain.partition.cell_count() as f64;
+        let level = self.levels.last_mut().expect("the user's grid");
+        match self.control.learn(&attempt, size, residual, &self.setup.marching) {
+            Remedy::None => {}
+            Remedy::FallBack => self.control.first_order_cells = level.fall_back(),
+            Remedy::Restore => level.set_sharpness(1.0),
+            Remedy::GiveUp => return Err(self.trouble()),
+        }
+        Ok(())
+    }
+
+    fn trouble(&self) -> Trouble {
+        let mut trouble = self.current().worst_cell().0;
+        for level in self.levels[1..].iter().rev() {
+            trouble.cell =
+                std::array::from_fn(|axis| level.kept[trouble.block][axis][trouble.cell[axis]]);
+        }
+        trouble
+    }
+
+    /// How often the residual has been evaluated on the user's grid in this job, and the seconds
+    /// that this rank spent on it.
+    pub fn residual_cost(&self) -> (usize, f64) {
+        let (count, time) = self.levels[0].residual.cost;
+        (count, time.as_secs_f64())
     }
 
     /// Carries the flow to the user's grid, if it is not there yet.

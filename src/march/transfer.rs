@@ -55,11 +55,16 @@ fn locate(tile: &Tile, kept: &[Vec<usize>; 3], fine: [usize; 3]) -> (Index, [f64
     (parent, offsets)
 }
 
-/// Linear towards the nearer neighbour along each axis, which makes no new extremes.
+/// Linear, with slopes that make no new extremes. Unlimited ones would carry a wake's eddy
+/// viscosity into the wall cells at a trailing edge.
 fn sample(flow: &Field, cell: Index, offsets: [f64; 3], unknown: usize) -> f64 {
     let value = flow.get(cell, unknown);
-    let towards =
-        |axis: usize| flow.get(shifted(cell, axis, offsets[axis].signum() as isize), unknown);
-    let sloped = (0..3).filter(|&axis| offsets[axis] != 0.0);
-    value + sloped.map(|axis| offsets[axis].abs() * (towards(axis) - value)).sum::<f64>()
+    let slope = |axis: usize| {
+        let [back, front] = [-1, 1]
+            .map(|steps| (flow.get(shifted(cell, axis, steps), unknown) - value) * steps as f64);
+        if back * front > 0.0 { 2.0 * back * front / (back + front) } else { 0.0 }
+    };
+    let change: f64 =
+        (0..3).filter(|&axis| offsets[axis] != 0.0).map(|axis| offsets[axis] * slope(axis)).sum();
+    value + if unknown < variable::VELOCITY { change.max(-0.5 * value) } else { change }
 }

@@ -1,81 +1,65 @@
 //! Applies a step's change to a flow without letting it go unphysical.
 
-use serde::{Deserialize, Serialize};
-
-use crate::field::{Field, Index};
+use crate::field::Field;
 use crate::gas::variable::{self, DENSITY, PRESSURE, VELOCITY};
-use crate::tune;
-use crate::vector::Vector;
+use crate::lanes::{Reader, Real, Simd, on_lanes};
 
-/// Where a run that could not go on was in most trouble.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Trouble {
-    pub block: usize,
-    /// In the indices of the user's grid, from 0.
-    pub cell: [usize; 3],
-    pub position: Vector,
-    pub variable: String,
-}
+/// The shares by which pressure and density may fall and rise in one step.
+const FALL: f64 = 0.3;
+const RISE: f64 = 0.6;
+/// The share of the speed of sound plus its own size by which a velocity may change.
+const SPEED: f64 = 0.3;
+/// Positive `nu_tilde` keeps about a tenth of itself, however far the step would take it.
+const TURBULENCE_FALL: f64 = 0.9;
 
-/// The change that went furthest beyond its limit.
-#[derive(Clone, Copy, Default)]
-pub struct Worst {
-    /// The change over its limit.
-    pub excess: f64,
-    pub tile: usize,
-    pub cell: Index,
-    pub unknown: usize,
+/// How many times its limit an unknown's change is, in the cells at `i`.
+#[inline(always)]
+pub fn excess<V: Real>(cells: &Reader, change: &Reader, unknown: usize, i: usize) -> V {
+    let (value, step): (V, V) = (cells.get(unknown, i), change.get(unknown, i));
+    if unknown < VELOCITY {
+        step * step.if_below(V::zero(), V::splat(-1.0 / FALL), V::splat(1.0 / RISE)) / value
+    } else {
+        let sound = (cells.get::<V>(PRESSURE, i) / cells.get::<V>(DENSITY, i)).sqrt();
+        step.abs() / ((sound + value.abs()) * SPEED)
+    }
 }
 
 /// Sets `to` to `from` plus `share` of `change`, cut back in each cell where that is too much.
-pub fn apply(
-    dimension: usize,
+/// Returns the largest [`excess`] of the whole change, and the lowest pressure or density.
+pub fn apply<const D: usize>(
+    simd: Simd,
     from: &[Field],
     change: &[Field],
     share: f64,
     to: &mut [Field],
-) -> Worst {
-    let mut worst = Worst::default();
-    let (fall, rise, speed, nu_fall, nu_rise) = (
-        tune("FALL", 0.3),
-        tune("RISE", 0.6),
-        tune("SPEED", 0.3),
-        tune("NUFALL", 0.9),
-        tune("NURISE", 1e9),
-    );
-    let nu_floor = tune("NUFLOOR", 1.0);
-    let nu_tilde = variable::nu_tilde(dimension);
+) -> (f64, f64) {
+    let (nu_tilde, mut largest, mut lowest) = (variable::nu_tilde(D), 0.0_f64, f64::INFINITY);
     for (tile, to) in to.iter_mut().enumerate() {
-        let (from, change) = (&from[tile], &change[tile]);
+        let length = to.cells()[0];
         for row in to.rows() {
-            for i in 0..to.cells()[0] as isize {
-                let cell = [i, row[1], row[2]];
-                let (mut values, mut steps) = ([0.0; 6], [0.0; 6]);
-                from.read(cell, 0, &mut values[..=nu_tilde]);
-                change.read(cell, 0, &mut steps[..=nu_tilde]);
-                let sound = (values[PRESSURE] / values[DENSITY]).sqrt();
-                let mut excess = 1.0;
-                for unknown in 0..nu_tilde {
-                    let step = share * steps[unknown];
-                    let limit = match unknown {
-                        VELOCITY.. => speed * (sound + values[unknown].abs()),
-                        _ if step < 0.0 => fall * values[unknown],
-                        _ => rise * values[unknown],
-                    };
-                    let over = if step.is_nan() { f64::MAX } else { step.abs() / limit };
-                    excess = over.max(excess);
-                    if over > worst.excess {
-                        worst = Worst { excess: over, tile, cell, unknown };
+            on_lanes!(simd, V => {
+                let cells = from[tile].strip(row).reader(nu_tilde + 1, length);
+                let change = change[tile].strip(row).reader(nu_tilde + 1, length);
+                let mut to = to.strip_mut(row).writer(nu_tilde + 1, length);
+                for i in (0..length).step_by(V::LANES) {
+                    let mut worst = V::zero();
+                    for unknown in 0..nu_tilde {
+                        worst = worst.at_least(excess(&cells, &change, unknown, i));
+                    }
+                    let share = worst.recip().at_most(V::splat(share));
+                    for unknown in 0..nu_tilde {
+                        to.set(unknown, i, share.fma(change.get(unknown, i), cells.get(unknown, i)));
+                    }
+                    let value: V = cells.get(nu_tilde, i);
+                    let size = value.abs() + 1.0;
+                    to.set(nu_tilde, i, value + (share * change.get::<V>(nu_tilde, i)).at_least(size * -TURBULENCE_FALL));
+                    let thinnest = to.get::<V>(PRESSURE, i).at_most(to.get(DENSITY, i));
+                    for lane in 0..V::LANES.min(length - i) {
+                        (largest, lowest) = (largest.at_least(worst.lane(lane)), lowest.at_most(thinnest.lane(lane)));
                     }
                 }
-                let share = share / excess;
-                (0..nu_tilde).for_each(|unknown| values[unknown] += share * steps[unknown]);
-                let size = values[nu_tilde].abs() + nu_floor;
-                values[nu_tilde] +=
-                    (share * steps[nu_tilde]).clamp(-nu_fall * size, nu_rise * size);
-                to.write(cell, 0, &values[..=nu_tilde]);
-            }
+            });
         }
     }
-    worst
+    (largest, lowest)
 }

@@ -1,6 +1,6 @@
 //! The distance from a point to the nearest wall face.
 
-use rstar::{AABB, PointDistance, RTree, RTreeObject};
+use rstar::{AABB, ParentNode, RTree, RTreeNode, RTreeObject};
 
 use super::grid::{Block, Range};
 use super::topology::Topology;
@@ -58,16 +58,48 @@ pub fn face_corners(
 
 pub struct Walls(RTree<Face>);
 
-struct Face(Corners);
+struct Face {
+    corners: Corners,
+    envelope: AABB<Vector>,
+}
 
 impl Walls {
     pub fn new(faces: impl Iterator<Item = Corners>) -> Self {
-        Self(RTree::bulk_load(faces.map(Face).collect()))
+        Self(RTree::bulk_load(
+            faces.map(|corners| Face { corners, envelope: AABB::from_points(&corners) }).collect(),
+        ))
     }
 
-    /// Infinite when there is no wall.
-    pub fn distance(&self, x: Vector) -> f64 {
-        self.0.nearest_neighbor(&x).map_or(f64::INFINITY, |face| face.distance_2(&x).sqrt())
+    /// The distance of each point, or infinity when there is no wall. The search starts from the
+    /// face that was nearest to the point before, so neighbours should follow each other.
+    pub fn distances(&self, points: impl Iterator<Item = Vector>) -> impl Iterator<Item = f64> {
+        let mut last = self.0.iter().next();
+        points.map(move |x| {
+            let Some(face) = last else { return f64::INFINITY };
+            let mut nearest = (face.squared_distance(x), face);
+            search(self.0.root(), x, face, &mut nearest);
+            last = Some(nearest.1);
+            nearest.0.sqrt()
+        })
+    }
+}
+
+fn search<'a>(node: &'a ParentNode<Face>, x: Vector, tried: &Face, nearest: &mut (f64, &'a Face)) {
+    for child in node.children() {
+        match child {
+            RTreeNode::Parent(parent) if to_box(x, &parent.envelope()) < nearest.0 => {
+                search(parent, x, tried, nearest)
+            }
+            RTreeNode::Leaf(face)
+                if to_box(x, &face.envelope) < nearest.0 && !std::ptr::eq(face, tried) =>
+            {
+                let square = face.squared_distance(x);
+                if square < nearest.0 {
+                    *nearest = (square, face);
+                }
+            }
+            _ => {}
+        }
     }
 }
 
@@ -75,24 +107,30 @@ impl RTreeObject for Face {
     type Envelope = AABB<Vector>;
 
     fn envelope(&self) -> Self::Envelope {
-        AABB::from_points(&self.0)
+        self.envelope
     }
 }
 
-impl PointDistance for Face {
+impl Face {
     /// A warped face is four triangles round its middle, which no indexing can change.
-    fn distance_2(&self, x: &Vector) -> f64 {
-        let corners = self.0;
-        if corners[0] == corners[1] && corners[2] == corners[3]
-            || corners[0] == corners[3] && corners[1] == corners[2]
-        {
-            return to_segment(*x, corners[0], corners[2]);
+    fn squared_distance(&self, x: Vector) -> f64 {
+        let [a, b, c, d] = self.corners;
+        if a == b && c == d || a == d && b == c {
+            return to_segment(x, a, c);
         }
-        let middle = mean(&corners);
-        (0..4)
-            .map(|edge| to_triangle(*x, [middle, corners[edge], corners[(edge + 1) % 4]]))
-            .fold(f64::INFINITY, f64::min)
+        let middle = mean(&self.corners);
+        to_triangle(x, middle, a, b)
+            .min(to_triangle(x, middle, b, c))
+            .min(to_triangle(x, middle, c, d))
+            .min(to_triangle(x, middle, d, a))
     }
+}
+
+/// The squared distance.
+#[inline]
+fn to_box(x: Vector, bounds: &AABB<Vector>) -> f64 {
+    let (lower, upper) = (bounds.lower(), bounds.upper());
+    (0..3).map(|c| (lower[c] - x[c]).max(x[c] - upper[c]).max(0.0).powi(2)).sum()
 }
 
 /// The squared distance.
@@ -104,13 +142,14 @@ fn to_segment(x: Vector, a: Vector, b: Vector) -> f64 {
 }
 
 /// The squared distance.
-fn to_triangle(x: Vector, corners: [Vector; 3]) -> f64 {
-    let normal = cross(sub(corners[1], corners[0]), sub(corners[2], corners[0]));
-    let edges = [0, 1, 2].map(|edge| (corners[edge], corners[(edge + 1) % 3]));
-    let outside =
-        edges.into_iter().filter(|&(a, b)| dot(cross(sub(b, a), sub(x, a)), normal) <= 0.0);
-    let to_edge = outside.map(|(a, b)| to_segment(x, a, b)).reduce(f64::min);
-    to_edge.unwrap_or_else(|| dot(sub(x, corners[0]), normal).powi(2) / dot(normal, normal))
+fn to_triangle(x: Vector, a: Vector, b: Vector, c: Vector) -> f64 {
+    let normal = cross(sub(b, a), sub(c, a));
+    let beyond = |from, to| {
+        let is_outside = dot(cross(sub(to, from), sub(x, from)), normal) <= 0.0;
+        if is_outside { to_segment(x, from, to) } else { f64::INFINITY }
+    };
+    let to_edge = beyond(a, b).min(beyond(b, c)).min(beyond(c, a));
+    if to_edge.is_finite() { to_edge } else { dot(sub(x, a), normal).powi(2) / dot(normal, normal) }
 }
 
 #[cfg(test)]
@@ -120,13 +159,16 @@ mod tests {
 
     #[test]
     fn the_distance_is_to_the_face_and_not_to_its_corners_or_middle() {
-        let square = [[0.0, 0.0, 0.0], [2.0, 0.0, 0.0], [2.0, 1.0, 0.0], [0.0, 1.0, 0.0]];
-        let walls = Walls::new([square].into_iter());
+        let square = |(i, j): (f64, f64)| {
+            [[i, j, 0.0], [i + 1.0, j, 0.0], [i + 1.0, j + 1.0, 0.0], [i, j + 1.0, 0.0]]
+        };
+        let walls = Walls::new((0..200).map(|n| square((f64::from(n % 20), f64::from(n / 20)))));
         let mut random = fastrand::Rng::with_seed(1);
-        for _ in 0..500 {
-            let x = [0; 3].map(|_| random.f64() * 5.0 - 1.5);
-            let exact = norm(sub(x, [x[0].clamp(0.0, 2.0), x[1].clamp(0.0, 1.0), 0.0]));
-            assert!((walls.distance(x) - exact).abs() < 1e-14);
+        let points: Vec<Vector> =
+            (0..500).map(|_| [0; 3].map(|_| random.f64() * 30.0 - 5.0)).collect();
+        for (x, distance) in points.iter().zip(walls.distances(points.iter().copied())) {
+            let exact = norm(sub(*x, [x[0].clamp(0.0, 20.0), x[1].clamp(0.0, 10.0), 0.0]));
+            assert!((distance - exact).abs() < 1e-13);
         }
     }
 }

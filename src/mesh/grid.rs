@@ -86,6 +86,14 @@ impl Range {
         (k * size[1] + j) * size[0] + i
     }
 
+    /// The index that comes at `position` in [`Range::iter`].
+    #[inline]
+    pub fn index(&self, position: usize) -> [usize; 3] {
+        let ([i, j, k], size) = (self.start, self.size());
+        let row = position / size[0];
+        [i + position % size[0], j + row % size[1], k + row / size[1]]
+    }
+
     /// The one layer of the box that lies along `side`.
     pub fn layer(&self, side: Side) -> Self {
         let mut layer = *self;

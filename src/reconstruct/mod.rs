@@ -33,7 +33,7 @@ trait Method {
     const REACH: isize;
 
     /// The increments to the low and the high edge of the cells at `i`.
-    fn increments<V: Real>(cells: &Reader, variable: usize, i: usize, epsilon: V) -> [V; 2];
+    fn increments<V: Real>(cells: &Reader, i: usize, epsilon: V) -> [V; 2];
 }
 
 struct FirstOrder;
@@ -42,7 +42,7 @@ impl Method for FirstOrder {
     const REACH: isize = 0;
 
     #[inline(always)]
-    fn increments<V: Real>(_: &Reader, _: usize, _: usize, _: V) -> [V; 2] {
+    fn increments<V: Real>(_: &Reader, _: usize, _: V) -> [V; 2] {
         [V::zero(); 2]
     }
 }
@@ -82,14 +82,15 @@ impl Reconstructor {
     ) {
         let nu_tilde = variable::nu_tilde(self.dimension);
         let sharpness = cells.skip(variable::sharpness(self.dimension)).reader(1, length);
-        let cells = cells.stencil(nu_tilde + 1, length, -M::REACH..=M::REACH);
         let (mut low, mut high) =
             (low.writer(nu_tilde + 1, length), high.writer(nu_tilde + 1, length));
         for variable in 0..nu_tilde {
+            let cells =
+                cells.skip(variable).stencil(1, length, -M::REACH..=M::REACH).fetching_ahead();
             let epsilon = V::splat(self.epsilon[variable.min(VELOCITY)]);
             for i in (0..length).step_by(V::LANES) {
-                let (value, sharpness): (V, V) = (cells.get(variable, i), sharpness.get(0, i));
-                let [down, up] = M::increments(&cells, variable, i, epsilon);
+                let (value, sharpness): (V, V) = (cells.get(0, i), sharpness.get(0, i));
+                let [down, up] = M::increments(&cells, i, epsilon);
                 let (mut down, mut up) = (down.fma(sharpness, value), up.fma(sharpness, value));
                 if variable < VELOCITY {
                     let floor = value * LEAST_SHARE;
@@ -99,9 +100,10 @@ impl Reconstructor {
                 high.set(variable, i, up);
             }
         }
+        let cells = cells.skip(nu_tilde).reader(1, length);
         // First order keeps the turbulence variable from undershooting at a boundary layer's edge.
         for i in (0..length).step_by(V::LANES) {
-            let value: V = cells.get(nu_tilde, i);
+            let value: V = cells.get(0, i);
             low.set(nu_tilde, i, value);
             high.set(nu_tilde, i, value);
         }

@@ -12,8 +12,8 @@ impl Method for Weno5 {
     const REACH: isize = 2;
 
     #[inline(always)]
-    fn increments<V: Real>(cells: &Reader, variable: usize, i: usize, epsilon: V) -> [V; 2] {
-        let u: [V; 5] = each!(m in 5 => cells.beside(m as isize - 2, variable, i));
+    fn increments<V: Real>(cells: &Reader, i: usize, epsilon: V) -> [V; 2] {
+        let u: [V; 5] = each!(m in 5 => cells.beside(m as isize - 2, 0, i));
         let d: [V; 4] = each!(m in 4 => u[m + 1] - u[m]);
         let bend: [V; 3] = each!(m in 3 => d[m + 1] - d[m]);
         let two = V::splat(2.0);

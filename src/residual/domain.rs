@@ -74,6 +74,10 @@ impl Domain {
         &self.partition.tiles[self.own.clone()]
     }
 
+    pub fn longest_row(&self) -> usize {
+        self.tiles().iter().map(|tile| tile.size[0]).max().unwrap_or(0)
+    }
+
     /// A field of zeros on each tile.
     pub fn fields(&self, ghosts: usize, variables: usize) -> Vec<Field> {
         self.tiles()
@@ -105,8 +109,11 @@ impl Domain {
     pub fn measure_wall_distance(&mut self, faces: &[Corners]) {
         let walls = Walls::new(faces.iter().map(|face| face.map(|x| self.partition.to_solver(x))));
         for (metrics, centres) in self.metrics.iter_mut().zip(&self.centres) {
-            for index in Range::whole(centres.cells()).iter().map(signed) {
-                let distance = walls.distance(centres.vector(index, 0, metrics.dimension));
+            let (dimension, cells) =
+                (metrics.dimension, || Range::whole(centres.cells()).iter().map(signed));
+            for (index, distance) in cells()
+                .zip(walls.distances(cells().map(|index| centres.vector(index, 0, dimension))))
+            {
                 metrics.cells.set(index, cell::WALL_NEARNESS, distance.powi(-2));
             }
         }

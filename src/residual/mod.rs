@@ -4,10 +4,11 @@ pub mod domain;
 pub mod surface;
 pub mod sweep;
 
+use std::time::{Duration, Instant};
+
 use domain::Domain;
 use sweep::{Buffers, Kernels, Sweep};
 
-use crate::boundary::ghosts::Gradients;
 use crate::field::{Field, Index};
 use crate::gas::equation;
 use crate::gas::variable::{self, DENSITY, PRESSURE, VELOCITY};
@@ -17,7 +18,7 @@ use crate::problem::{Model, Physics, Scheme};
 use crate::reconstruct::Reconstructor;
 use crate::source::{self, Source};
 use crate::units::Units;
-use crate::vector::{IDENTITY, apply};
+use crate::vector::{IDENTITY, apply, transpose};
 use crate::viscous::{self, gradient};
 
 pub struct Residual {
@@ -29,7 +30,10 @@ pub struct Residual {
     /// Those of the flow that was last evaluated.
     pub gradients: Vec<Field>,
     pub vorticity: Vec<Field>,
-    buffers: Buffers,
+    buffers: Vec<Buffers>,
+    ghost_row: Field,
+    /// How many evaluations there have been, and the time that they took.
+    pub cost: (usize, Duration),
 }
 
 impl Residual {
@@ -62,10 +66,9 @@ impl Residual {
             gradients: domain
                 .fields(viscous::REACH, if viscous { gradient::count(dimension) } else { 0 }),
             vorticity: domain.fields(0, 1),
-            buffers: Buffers::new(
-                domain.tiles().iter().map(|tile| tile.size[0]).max().unwrap_or(0),
-                dimension,
-            ),
+            ghost_row: Field::row(domain.longest_row(), gradient::count(dimension)),
+            cost: Default::default(),
+            buffers: Buffers::for_rows_of(domain.longest_row(), dimension),
             domain,
         }
     }
@@ -86,15 +89,17 @@ impl Residual {
 
     /// Finds the temperatures and ghosts of `flow` from its unknowns, and then its residual.
     pub fn evaluate(&mut self, flow: &mut [Field], outflow: &mut [Field]) {
+        let began = Instant::now();
         match self.domain.dimension() {
             2 => self.evaluate_in::<2>(flow, outflow),
             _ => self.evaluate_in::<3>(flow, outflow),
         }
+        self.cost = (self.cost.0 + 1, self.cost.1 + began.elapsed());
     }
 
     fn evaluate_in<const D: usize>(&mut self, flow: &mut [Field], outflow: &mut [Field]) {
         self.complete::<D>(flow);
-        let Self { domain, kernels, sources, gradients, vorticity, buffers, .. } = self;
+        let Self { domain, kernels, sources, gradients, vorticity, buffers, ghost_row, .. } = self;
         let viscous = kernels.transport.is_some();
         for (tile, flow) in flow.iter().enumerate().filter(|_| viscous) {
             for row in flow.rows() {
@@ -110,51 +115,42 @@ impl Residual {
             }
         }
 
-        let mut start_from_sources = || {
-            for (tile, outflow) in outflow.iter_mut().enumerate() {
-                let length = outflow.cells()[0];
-                for row in outflow.rows() {
-                    (0..equation::count(D))
-                        .for_each(|equation| outflow.line_mut(row, equation, length).fill(0.0));
-                    let metrics = domain.metrics[tile].cells.strip(row);
-                    let cells = source::Cells {
-                        states: flow[tile].strip(row),
-                        metrics,
-                        vorticity: vorticity[tile].strip(row),
-                        length,
-                    };
-                    sources.iter().for_each(|source| {
-                        source.subtract(kernels.simd, cells, outflow.strip_mut(row))
-                    });
-                }
-            }
-        };
         if viscous {
             domain.halo.fill(
                 gradients,
                 viscous::REACH,
                 turn_gradients::<D>,
                 |gradients, layers| {
-                    if layers.start == 0 {
-                        start_from_sources();
-                    }
                     for border in &domain.borders {
-                        border.fill_gradients::<D>(&mut gradients[border.tile], layers.clone());
+                        let (metrics, gradients) =
+                            (&domain.metrics[border.tile], &mut gradients[border.tile]);
+                        border.fill_gradients::<D>(
+                            kernels.simd,
+                            metrics,
+                            gradients,
+                            ghost_row,
+                            layers.clone(),
+                        );
                     }
                 },
             );
-        } else {
-            start_from_sources();
         }
-
         for (tile, outflow) in outflow.iter_mut().enumerate() {
-            let sweep = Sweep::<D> {
-                kernels,
-                flow: &flow[tile],
-                gradients: &gradients[tile],
-                metrics: &domain.metrics[tile],
-            };
-            sweep.add_fluxes(buffers, outflow);
+            let (flow, metrics, length) = (&flow[tile], &domain.metrics[tile], outflow.cells()[0]);
+            let sweep = Sweep::<D> { kernels, flow, gradients: &gradients[tile], metrics };
+            sweep.add_fluxes(buffers, outflow, |row, outflow| {
+                (0..equation::count(D))
+                    .for_each(|equation| outflow.line_mut(row, equation, length).fill(0.0));
+                let cells = source::Cells {
+                    states: flow.strip(row),
+                    metrics: metrics.cells.strip(row),
+                    vorticity: vorticity[tile].strip(row),
+                    length,
+                };
+                sources.iter().for_each(|source| {
+                    source.subtract(kernels.simd, cells, outflow.strip_mut(row))
+                });
+            });
         }
     }
 
@@ -189,8 +185,11 @@ fn turn_gradients<const D: usize>(transform: &Transform, field: &mut Field, inde
         return;
     }
     let turn = |x| apply(&transform.rotation, x);
-    let Gradients { velocity, scalars } = Gradients::read::<D>(field, index);
-    let mut gradients = Gradients { velocity: velocity.map(turn), scalars: scalars.map(turn) };
-    gradients.turn_components(turn);
-    gradients.write::<D>(field, index);
+    let read = |variable| turn(field.vector(index, gradient::of(variable, D), D));
+    let velocity = std::array::from_fn(|c| if c < D { read(VELOCITY + c) } else { [0.0; 3] });
+    let velocity = transpose(&transpose(&velocity).map(turn));
+    let scalars = [variable::nu_tilde(D), variable::temperature(D)].map(read);
+    for (variable, gradient) in (VELOCITY..).zip(velocity[..D].iter().chain(&scalars)) {
+        field.write(index, gradient::of(variable, D), &gradient[..D]);
+    }
 }

@@ -6,7 +6,6 @@ use crate::boundary::ghosts::Cell;
 use crate::field::{Field, signed};
 use crate::gas::equation::{ENERGY, MASS, MOMENTUM};
 use crate::halo::ghost;
-use crate::mesh::grid::Side;
 use crate::vector::{Vector, scale, sub};
 
 /// A boundary face, in the solver's units and axes. Fluxes are out of the flow, per unit area.
@@ -49,9 +48,9 @@ impl Residual {
             Sweep::<D> { kernels: &self.kernels, flow, gradients: &self.gradients[tile], metrics };
         let length = region.cells.size()[0];
         let mut faces = Vec::with_capacity(region.cells.count());
-        for start in region.cells.layer(Side { axis: 0, high: false }).iter() {
-            sweep.faces(&mut self.buffers, region.side.axis, border.face(start), length);
-            let [inviscid, viscous] = self.buffers.fluxes();
+        for start in border.rows() {
+            sweep.faces(&mut self.buffers[0], region.side.axis, border.face(start), length);
+            let [inviscid, viscous] = self.buffers[0].fluxes();
             for i in 0..length {
                 let (cell, place) = ([start[0] + i, start[1], start[2]], [i as isize, 0, 0]);
                 let area = metrics.area(region.side.axis, border.face(cell));

@@ -30,7 +30,13 @@ pub struct Buffers {
 }
 
 impl Buffers {
-    pub fn new(length: usize, dimension: usize) -> Self {
+    /// A set for `i`, one for `j`, and in 3D one for `k` from each row of a band.
+    pub fn for_rows_of(length: usize, dimension: usize) -> Vec<Self> {
+        let count = if dimension == 3 { 2 + band(length) } else { 2 };
+        (0..count).map(|_| Self::new(length, dimension)).collect()
+    }
+
+    fn new(length: usize, dimension: usize) -> Self {
         fn rows<const N: usize>(length: usize, dimension: usize) -> [Field; N] {
             std::array::from_fn(|_| Field::row(length, equation::count(dimension)))
         }
@@ -58,24 +64,36 @@ pub struct Sweep<'a, const D: usize> {
     pub metrics: &'a Metrics,
 }
 
-/// How many rows go through all three directions together, so that they are still in cache.
-const BAND: isize = 1000;
+/// How many rows of this length go through all planes together, so that a stencil's planes are
+/// still in cache. Each band repeats the work of a few rows.
+fn band(length: usize) -> usize {
+    (2000 / length.max(1)).clamp(12, 128)
+}
 
 impl<const D: usize> Sweep<'_, D> {
-    pub fn add_fluxes(&self, buffers: &mut Buffers, outflow: &mut Field) {
-        let [_, rows, planes] = signed(self.flow.cells());
-        let length = self.flow.cells()[0];
-        for k in 0..planes {
-            for j in 0..rows {
-                self.along_row(buffers, [0, j, k], length + 1);
-                let [inviscid, viscous] = buffers.fluxes();
+    /// Adds the fluxes to each row of `outflow`, just after `start` has set it.
+    pub fn add_fluxes(
+        &self,
+        buffers: &mut [Buffers],
+        outflow: &mut Field,
+        start: impl Fn(Index, &mut Field),
+    ) {
+        let [length, rows, planes] = self.flow.cells();
+        let [along_i, along_j, along_k @ ..] = buffers else { unreachable!("a set for each axis") };
+        let bands = if D == 3 { rows.div_ceil(along_k.len()) } else { 1 };
+        for band in (0..bands).map(|band| band * rows / bands..(band + 1) * rows / bands) {
+            for (k, j) in (0..planes).flat_map(|k| band.clone().map(move |j| (k, j))) {
+                let row = signed([0, j, k]);
+                start(row, outflow);
+                self.along_row(along_i, row, length + 1);
+                let [inviscid, viscous] = along_i.fluxes();
                 let sides = [0, 1].map(|i| [inviscid.strip([i, 0, 0]), viscous.strip([i, 0, 0])]);
-                self.add_differences(sides, [0, j, k], outflow);
+                self.add_differences(sides, row, outflow);
+                self.across_row(along_j, 1, row, j == band.start, outflow);
+                if D == 3 {
+                    self.across_row(&mut along_k[j - band.start], 2, row, k == 0, outflow);
+                }
             }
-            self.across_rows(buffers, 1, [0, 0, k], rows, outflow);
-        }
-        for j in (0..rows).filter(|_| D == 3) {
-            self.across_rows(buffers, 2, [0, j, 0], planes, outflow);
         }
     }
 
@@ -100,24 +118,23 @@ impl<const D: usize> Sweep<'_, D> {
         }
     }
 
-    /// Marches `count` rows of cells along `axis`, so that each row's work is done once.
-    fn across_rows(
+    /// Unless the row is the first along `axis`, `buffers` hold the work on the one before it.
+    fn across_row(
         &self,
         buffers: &mut Buffers,
         axis: usize,
-        start: Index,
-        count: isize,
+        row: Index,
+        is_first: bool,
         outflow: &mut Field,
     ) {
         let length = self.flow.cells()[0];
-        self.prime(buffers, axis, start, length);
-        self.advance(buffers, axis, start, length);
-        for row in (0..count).map(|steps| shifted(start, axis, steps)) {
-            self.advance(buffers, axis, shifted(row, axis, 1), length);
-            let sides =
-                [0, 1].map(|n| [buffers.inviscid[n].strip(START), buffers.viscous[n].strip(START)]);
-            self.add_differences(sides, row, outflow);
+        if is_first {
+            self.faces(buffers, axis, row, length);
         }
+        self.advance(buffers, axis, shifted(row, axis, 1), length);
+        let sides =
+            [0, 1].map(|n| [buffers.inviscid[n].strip(START), buffers.viscous[n].strip(START)]);
+        self.add_differences(sides, row, outflow);
     }
 
     /// Does the work that the faces at `start` share with those before them.
@@ -219,7 +236,7 @@ impl<const D: usize> Sweep<'_, D> {
 /// What leaves a cell with this density and `nu_tilde`, from an equation's inviscid flux and its
 /// viscous flux, beside which stands [`term::LAPLACIAN`].
 #[inline(always)]
-pub fn net<V: Real, const D: usize>(
+fn net<V: Real, const D: usize>(
     equation: usize,
     convected: V,
     [diffused, laplacian]: [V; 2],

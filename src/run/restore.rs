@@ -8,7 +8,7 @@ use super::tiles;
 use crate::error::Result;
 use crate::formats::checkpoint::Reader;
 use crate::gas::variable::{self, VELOCITY};
-use crate::march::{Control, Steady};
+use crate::march::{Control, Snapshot, Steady};
 use crate::vector::{self, Matrix};
 
 /// Goes on to the bit from the run's own checkpoint.
@@ -25,11 +25,12 @@ pub fn resume(steady: &mut Steady, checkpoint: Option<&Reader>, control: &Contro
         }
         Ok(())
     })?;
-    let stored = save::stored(&steady.setup().physics, steady.domain().dimension());
-    steady.resume(Some(control.clone()), |domain, flow| {
+    let physics = steady.setup().physics.clone();
+    steady.resume(Some(control.clone()), |snapshot, domain, flow| {
+        let stored = save::stored(snapshot, &physics, domain.dimension());
         tiles::scatter(domain, flow, |tile| {
             let read = |field: &Stored| {
-                Ok((field.variable, checkpoint().values(tile.block, field.name, tile.cells)?))
+                Ok((field.variable, checkpoint().values(tile.block, &field.name, tile.cells)?))
             };
             stored.iter().map(read).collect()
         })
@@ -48,15 +49,16 @@ pub fn interpolate(steady: &mut Steady, checkpoint: Option<&Reader>) -> Result<(
         .on_root(|| save::State::read(checkpoint()).map(|state| state.basis))?;
     let (turn, cells) =
         (basis.map(|direction| partition.to_solver(direction)), tiles::block_cells(partition));
-    let mut stored = save::stored(&steady.setup().physics, dimension);
+    let mut stored = save::stored(Snapshot::Now, &steady.setup().physics, dimension);
     stored.retain(|field| field.variable != variable::sharpness(dimension));
-    steady.resume(None, |domain, flow| {
+    steady.resume(None, |_, domain, flow| {
         tiles::scatter(domain, flow, |tile| {
             let interpolation =
                 Interpolation::new(&checkpoint().lines(tile.block)?, cells[tile.block], tile.cells);
             let mut variables = Vec::new();
-            for field in stored.iter().filter(|field| checkpoint().has_field(field.name)) {
-                let values = checkpoint().values(tile.block, field.name, interpolation.source())?;
+            for field in stored.iter().filter(|field| checkpoint().has_field(&field.name)) {
+                let values =
+                    checkpoint().values(tile.block, &field.name, interpolation.source())?;
                 variables.push((field.variable, interpolation.apply(&values)));
             }
             turn_velocities(&mut variables, &vector::transpose(&turn), dimension);

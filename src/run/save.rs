@@ -9,7 +9,7 @@ use super::{Run, comparison, folder, tiles};
 use crate::error::Result;
 use crate::formats::checkpoint::{Lines, Reader, Writer};
 use crate::gas::variable::{self, DENSITY, PRESSURE, VELOCITY};
-use crate::march::{Control, Steady};
+use crate::march::{Control, Snapshot, Steady};
 use crate::problem::{Model, Physics};
 use crate::units::Units;
 use crate::vector::Matrix;
@@ -44,13 +44,14 @@ impl State {
 
 /// A variable of the flow that a checkpoint holds.
 pub struct Stored {
-    pub name: &'static str,
+    pub snapshot: Snapshot,
+    pub name: String,
     pub variable: usize,
     /// What 1 is worth in SI.
     pub unit: f64,
 }
 
-pub fn stored(physics: &Physics, dimension: usize) -> Vec<Stored> {
+pub fn stored(snapshot: Snapshot, physics: &Physics, dimension: usize) -> Vec<Stored> {
     let units = Units::of(physics);
     let mut all = vec![("density", DENSITY, units.density), ("pressure", PRESSURE, units.pressure)];
     let velocities = ["u", "v", "w"].into_iter().zip(VELOCITY..VELOCITY + dimension);
@@ -59,7 +60,14 @@ pub fn stored(physics: &Physics, dimension: usize) -> Vec<Stored> {
         all.push(("nu_tilde", variable::nu_tilde(dimension), units.nu_tilde));
     }
     all.push(("sharpness", variable::sharpness(dimension), 1.0));
-    all.into_iter().map(|(name, variable, unit)| Stored { name, variable, unit }).collect()
+    let prefix = if snapshot == Snapshot::Linearised { "linearised_" } else { "" };
+    let stored = |(name, variable, unit)| Stored {
+        snapshot,
+        name: format!("{prefix}{name}"),
+        variable,
+        unit,
+    };
+    all.into_iter().map(stored).collect()
 }
 
 /// Where the grid being marched lies in each of the user's blocks.
@@ -82,7 +90,11 @@ impl Run<'_> {
         self.saved = Some(self.iteration());
         let (began, domain, grid) =
             (Instant::now(), self.steady.domain(), self.steady.user_domain());
-        let stored = stored(&self.steady.setup().physics, domain.dimension());
+        let linearised = self.steady.linearised_flow();
+        let snapshots = [Snapshot::Now].into_iter().chain(linearised.map(|_| Snapshot::Linearised));
+        let stored: Vec<_> = snapshots
+            .flat_map(|snapshot| stored(snapshot, &self.steady.setup().physics, domain.dimension()))
+            .collect();
         let file =
             self.ranks.agree(self.desk.as_ref().map(|_| self.outline(&stored)).transpose())?;
         let writer = || file.as_ref().expect("the root has the file");
@@ -91,9 +103,11 @@ impl Run<'_> {
             |tile| grid.points[tile].clone(),
             |tile, points| writer().points(tile.block, tile.cells.start, &points),
         )?;
-        for Stored { name, variable, .. } in &stored {
+        for Stored { snapshot, name, variable, .. } in &stored {
             let values = |tile: usize| -> Vec<f64> {
-                let flow = &self.steady.flow()[tile];
+                let flow = &linearised
+                    .filter(|_| *snapshot == Snapshot::Linearised)
+                    .unwrap_or(self.steady.flow())[tile];
                 tiles::cells(&domain.tiles()[tile]).map(|cell| flow.get(cell, *variable)).collect()
             };
             tiles::gather(domain, values, |tile, values| {
@@ -122,7 +136,7 @@ impl Run<'_> {
         writer
             .text(SETTINGS, &comparison::settings(&self.case, setup, &desk.topology).to_string())?;
         writer.text(HISTORY, desk.history.text())?;
-        let fields: Vec<_> = stored.iter().map(|field| (field.name, field.unit)).collect();
+        let fields: Vec<_> = stored.iter().map(|field| (field.name.as_str(), field.unit)).collect();
         for (block, lines) in lines(&self.steady).iter().enumerate() {
             writer.add_block(block, tiles::block_points(&desk.topology, block), lines, &fields)?;
         }

@@ -47,6 +47,8 @@ impl Run<'_> {
             "setup_seconds": self.times.setup,
             "peak_memory_bytes": peak_memory,
             "work": control.work,
+            "residual_evaluations": self.steady.residual_cost().0,
+            "residual_seconds": self.steady.residual_cost().1,
             "linear_iterations": control.linear_iterations,
             "rejected_steps": control.rejected_steps,
             "first_order_cells": control.first_order_cells,

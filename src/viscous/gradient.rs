@@ -44,21 +44,19 @@ pub fn row<const D: usize>(
     length: usize,
 ) {
     on_lanes!(simd, V => {
-        let mut lines = [cells[0].stencil(variable::count(D), length, -2..=2); D];
-        for axis in 1..D {
-            lines[axis] = cells[axis].stencil(variable::count(D), length, -2..=2);
-        }
         let metrics = metrics.reader(metric::count(D), length);
         let (mut gradients, mut vorticity) = (gradients.writer(count(D), length), vorticity.writer(1, length));
         for variable in VELOCITY..=variable::temperature(D) {
+            let lines: [Reader; D] = each!(axis in D => cells[axis].skip(variable).stencil(1, length, -2..=2).fetching_ahead());
             for i in (0..length).step_by(V::LANES) {
-                let gradient = gradient::<V, D>(&lines, &metrics, variable, i);
+                let gradient = gradient::<V, D>(&lines, &metrics, i);
                 for d in 0..D {
                     gradients.set(of(variable, D) + d, i, gradient[d]);
                 }
             }
         }
         for i in (0..length).step_by(V::LANES) {
+            metrics.fetch_next_row::<V>(i);
             let mut square = V::zero();
             for c in 0..D {
                 for d in 0..c {
@@ -72,14 +70,9 @@ pub fn row<const D: usize>(
 }
 
 #[inline(always)]
-fn gradient<V: Real, const D: usize>(
-    lines: &[Reader; D],
-    metrics: &Reader,
-    variable: usize,
-    i: usize,
-) -> [V; D] {
+fn gradient<V: Real, const D: usize>(lines: &[Reader; D], metrics: &Reader, i: usize) -> [V; D] {
     let along: [V; D] = each!(axis in D => {
-        let u: [V; 5] = each!(m in 5 => lines[axis].beside(m as isize - 2, variable, i));
+        let u: [V; 5] = each!(m in 5 => lines[axis].beside(m as isize - 2, 0, i));
         central(u[3] - u[1], u[4] - u[0], metrics.get(metric::order(axis), i))
     });
     each!(d in D => V::dot(along, each!(axis in D => metrics.get(metric::index_gradient(axis, D) + d, i))))

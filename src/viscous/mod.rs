@@ -10,10 +10,12 @@ pub mod gradient;
 #[cfg(test)]
 mod tests;
 
-use crate::flux::{self, Interfaces};
+use arrayvec::ArrayVec;
+
+use crate::flux;
 use crate::gas::variable::{self, DENSITY, VELOCITY};
-use crate::gas::{Gas, Primitive, equation};
-use crate::lanes::{Reader, Real, Simd, Strip, StripMut, Writer, each, on_lanes};
+use crate::gas::{Conserved, Gas, equation};
+use crate::lanes::{Reader, Real, Simd, Strip, StripMut, each, on_lanes};
 use crate::turbulence::spalart_allmaras as sa;
 
 /// The cells that a flux reads on each side of its face.
@@ -64,17 +66,26 @@ pub struct Transport {
     pub nu_scale: f64,
 }
 
-/// The flow at a face.
-struct Sample<V, const D: usize> {
-    density: V,
-    temperature: V,
-    nu_tilde: V,
-    velocity: [V; D],
-    /// `[c][d]` is the derivative of component `c` along `d`.
-    velocity_gradient: [[V; D]; D],
-    temperature_slope: V,
-    nu_tilde_slope: V,
+/// What multiplies the gradients of velocity, temperature and `nu_tilde`.
+pub struct Coefficients<V> {
+    pub viscosity: V,
+    pub conductivity: V,
+    pub diffusivity: V,
 }
+
+/// A variable at a face.
+#[derive(Clone, Copy)]
+struct Sample<V, const D: usize> {
+    mean: V,
+    /// Along the normal.
+    slope: V,
+    /// Interpolated; its part along the normal is less exact than `slope`.
+    gradient: [V; D],
+}
+
+/// How many lanes' worth of faces are sampled before their fluxes are found. A variable at a time
+/// reads few enough streams for the processor to fetch ahead.
+const BATCH: usize = 16;
 
 /// The weights of the inner and outer pair of cells round a face.
 struct Stencil<V> {
@@ -98,30 +109,18 @@ impl<V: Real> Stencil<V> {
         (u[1] + u[2]).fma(self.mean[0], (u[0] + u[3]) * self.mean[1])
     }
 
-    /// The mean, kept from undershooting next to a strong jump.
+    /// The mean, kept from undershooting next to a strong jump if the variable is positive.
     #[inline(always)]
-    fn positive_mean(&self, cells: &Reader, variable: usize, i: usize) -> V {
-        let pair = cells.beside::<V>(-1, variable, i) + cells.get::<V>(variable, i);
-        self.mean(cells, variable, i).at_least(pair.abs() * 0.25)
+    fn bounded_mean(&self, cells: &Reader, i: usize, is_positive: bool) -> V {
+        let (mean, pair) =
+            (self.mean(cells, 0, i), cells.beside::<V>(-1, 0, i) + cells.get::<V>(0, i));
+        if is_positive { mean.at_least(pair.abs() * 0.25) } else { mean }
     }
 
     #[inline(always)]
     fn slope(&self, cells: &Reader, variable: usize, i: usize) -> V {
         let u: [V; 4] = each!(m in 4 => cells.beside(m as isize - 2, variable, i));
         (u[2] - u[1]).fma(self.slope[0], (u[3] - u[0]) * self.slope[1])
-    }
-
-    /// The interpolated gradient of a variable, and its normal derivative.
-    #[inline(always)]
-    fn derivatives<const D: usize>(
-        &self,
-        [cells, gradients]: [&Reader; 2],
-        variable: usize,
-        skew: [V; D],
-        i: usize,
-    ) -> ([V; D], V) {
-        let gradient = each!(d in D => self.mean(gradients, gradient::of(variable, D) + d, i));
-        (gradient, self.slope(cells, variable, i) + V::dot(gradient, skew))
     }
 }
 
@@ -137,11 +136,6 @@ impl Transport {
         on_lanes!(simd, V => self.full::<V, D>([cells, gradients, faces], out, length));
     }
 
-    /// The thin-layer flux between two cells, which is what the Jacobian holds.
-    pub fn two_point_row<const D: usize>(&self, simd: Simd, row: Interfaces, out: StripMut) {
-        on_lanes!(simd, V => self.two_point::<V, D>(row, out));
-    }
-
     #[inline(always)]
     fn full<V: Real, const D: usize>(
         &self,
@@ -149,101 +143,105 @@ impl Transport {
         out: StripMut,
         length: usize,
     ) {
-        let cells = cells.stencil(variable::count(D), length, -2..=1);
-        let gradients = gradients.stencil(gradient::count(D), length, -2..=1);
+        let densities = cells.skip(DENSITY).stencil(1, length, -2..=1);
         let faces = faces.reader(face::count(D), length);
         let mut out = out.writer(equation::count(D), length);
-        let (temperature, nu_tilde) = (variable::temperature(D), variable::nu_tilde(D));
-        for i in (0..length).step_by(V::LANES) {
-            let stencil =
-                Stencil::<V>::new(faces.get(face::order(D), i), faces.get(face::nearness(D), i));
-            let normal: [V; D] = faces.vector(flux::face::NORMAL, i);
-            let skew: [V; D] = faces.vector(face::skew(D), i);
-            let both = [&cells, &gradients];
-            let sample = Sample {
-                density: stencil.positive_mean(&cells, DENSITY, i),
-                temperature: stencil.positive_mean(&cells, temperature, i),
-                nu_tilde: stencil.mean(&cells, nu_tilde, i),
-                temperature_slope: stencil.derivatives(both, temperature, skew, i).1,
-                nu_tilde_slope: stencil.derivatives(both, nu_tilde, skew, i).1,
-                velocity: each!(c in D => stencil.mean(&cells, VELOCITY + c, i)),
-                velocity_gradient: each!(c in D => {
-                    let (gradient, slope) = stencil.derivatives(both, VELOCITY + c, skew, i);
-                    let missing = slope - V::dot(gradient, normal);
-                    each!(d in D => missing.fma(normal[d], gradient[d]))
-                }),
-            };
-            self.store(&sample, normal, faces.get(flux::face::AREA, i), &mut out, i);
+        // Of each velocity component, `nu_tilde` and temperature.
+        let mut samples = [(); 5].map(|()| ArrayVec::<Sample<V, D>, BATCH>::new());
+        for first in (0..length).step_by(BATCH * V::LANES) {
+            let batch = (first..length.min(first + BATCH * V::LANES)).step_by(V::LANES);
+            for variable in VELOCITY..=variable::temperature(D) {
+                let cells = cells.skip(variable).stencil(1, length, -2..=1).fetching_ahead();
+                let gradients = gradients
+                    .skip(gradient::of(variable, D))
+                    .stencil(D, length, -2..=1)
+                    .fetching_ahead();
+                let samples = &mut samples[variable - VELOCITY];
+                samples.clear();
+                for i in batch.clone() {
+                    let stencil = Stencil::<V>::new(
+                        faces.get(face::order(D), i),
+                        faces.get(face::nearness(D), i),
+                    );
+                    let gradient = each!(d in D => stencil.mean(&gradients, d, i));
+                    let slope = stencil.slope(&cells, 0, i)
+                        + V::dot(gradient, faces.vector(face::skew(D), i));
+                    let mean =
+                        stencil.bounded_mean(&cells, i, variable == variable::temperature(D));
+                    samples.push(Sample { mean, slope, gradient });
+                }
+            }
+            for (n, i) in batch.enumerate() {
+                let stencil = Stencil::<V>::new(faces.get(face::order(D), i), V::zero());
+                faces.fetch_next_row::<V>(i);
+                let density = stencil.bounded_mean(&densities, i, true);
+                let (velocity, scalars) =
+                    (each!(c in D => &samples[c][n]), [&samples[D][n], &samples[D + 1][n]]);
+                let flux =
+                    self.flux(density, velocity, scalars, faces.vector(flux::face::NORMAL, i));
+                flux.store(&mut out, i, faces.get(flux::face::AREA, i));
+            }
         }
     }
 
     #[inline(always)]
-    fn two_point<V: Real, const D: usize>(&self, row: Interfaces, out: StripMut) {
-        let (count, length) = (variable::count(D), row.length);
-        let sides = [row.left.reader(count, length), row.right.reader(count, length)];
-        let faces = row.faces.reader(face::count(D), length);
-        let mut out = out.writer(equation::count(D), length);
-        for i in (0..length).step_by(V::LANES) {
-            let [left, right] =
-                [Primitive::<V, D>::load(&sides[0], i), Primitive::load(&sides[1], i)];
-            let heat: [V; 2] = each!(side in 2 => sides[side].get(variable::temperature(D), i));
-            let normal: [V; D] = faces.vector(flux::face::NORMAL, i);
-            let nearness: V = faces.get(face::nearness(D), i);
-            let sample = Sample {
-                density: (left.density + right.density) * 0.5,
-                temperature: (heat[0] + heat[1]) * 0.5,
-                nu_tilde: (left.nu_tilde + right.nu_tilde) * 0.5,
-                temperature_slope: (heat[1] - heat[0]) * nearness,
-                nu_tilde_slope: (right.nu_tilde - left.nu_tilde) * nearness,
-                velocity: each!(c in D => (left.velocity[c] + right.velocity[c]) * 0.5),
-                velocity_gradient: each!(c in D => {
-                    let slope = (right.velocity[c] - left.velocity[c]) * nearness;
-                    each!(d in D => slope * normal[d])
-                }),
-            };
-            self.store(&sample, normal, faces.get(flux::face::AREA, i), &mut out, i);
-        }
-    }
-
-    #[inline(always)]
-    fn store<V: Real, const D: usize>(
+    pub fn coefficients<V: Real>(
         &self,
-        at: &Sample<V, D>,
-        normal: [V; D],
-        area: V,
-        out: &mut Writer,
-        i: usize,
-    ) {
+        density: V,
+        temperature: V,
+        nu_tilde: V,
+    ) -> Coefficients<V> {
         let gas = &self.gas;
-        let molecular = gas.viscosity(at.temperature);
+        let molecular = gas.viscosity(temperature);
         // The model is homogeneous in its viscosities, so dynamic ones serve as well.
-        let mu_tilde = at.density * at.nu_tilde * self.nu_scale;
+        let mu_tilde = density * nu_tilde * self.nu_scale;
         let (eddy, diffusivity) = sa::eddy_viscosity_and_diffusivity(mu_tilde, molecular);
-
-        let gradient = &at.velocity_gradient;
-        let mut divergence = gradient[0][0];
-        for c in 1..D {
-            divergence = divergence + gradient[c][c];
-        }
-        let (viscosity, squeeze) = ((molecular + eddy) * area, divergence * (-2.0 / 3.0));
-        let traction: [V; D] = each!(c in D => {
-            let strain: [V; D] = each!(d in D => gradient[c][d] + gradient[d][c]);
-            squeeze.fma(normal[c], V::dot(strain, normal)) * viscosity
-        });
-        for c in 0..D {
-            out.set(equation::MOMENTUM + c, i, traction[c]);
-        }
-
         let heat_capacity = gas.gamma / (gas.gamma - 1.0);
         let turbulent = eddy * (heat_capacity / gas.turbulent_prandtl);
-        let conductivity = molecular.fma(V::splat(heat_capacity / gas.prandtl), turbulent);
-        let work = V::dot(traction, at.velocity);
-        out.set(equation::ENERGY, i, (conductivity * area).fma(at.temperature_slope, work));
+        Coefficients {
+            viscosity: molecular + eddy,
+            conductivity: molecular.fma(V::splat(heat_capacity / gas.prandtl), turbulent),
+            diffusivity: mu_tilde.fma(V::splat(sa::CB2), diffusivity)
+                * (V::splat(1.0 / sa::SIGMA) / density),
+        }
+    }
 
-        let slope = at.nu_tilde_slope * area * (1.0 / sa::SIGMA);
-        let diffusivity = mu_tilde.fma(V::splat(sa::CB2), diffusivity) / at.density;
-        out.set(term::diffusion(D), i, slope * diffusivity);
-        out.set(term::LAPLACIAN, i, slope * (sa::CB2 * self.nu_scale));
+    /// What multiplies the slope of `nu_tilde` in [`term::LAPLACIAN`].
+    #[inline(always)]
+    pub fn laplacian_factor(&self) -> f64 {
+        sa::CB2 * self.nu_scale / sa::SIGMA
+    }
+
+    /// Per unit area, as [`term`] lays it out.
+    #[inline(always)]
+    fn flux<V: Real, const D: usize>(
+        &self,
+        density: V,
+        samples: [&Sample<V, D>; D],
+        [nu_tilde, temperature]: [&Sample<V, D>; 2],
+        normal: [V; D],
+    ) -> Conserved<V, D> {
+        let Coefficients { viscosity, conductivity, diffusivity } =
+            self.coefficients(density, temperature.mean, nu_tilde.mean);
+        // Each gradient takes its exact slope along the normal, which adds `missing` to it there.
+        let (mut divergence, mut missing) = (V::zero(), V::zero());
+        for c in 0..D {
+            divergence = divergence + samples[c].gradient[c];
+            missing =
+                (samples[c].slope - V::dot(samples[c].gradient, normal)).fma(normal[c], missing);
+        }
+        let squeeze = divergence.fma(V::splat(-2.0 / 3.0), missing * (1.0 / 3.0));
+        let traction: [V; D] = each!(c in D => {
+            let transposed = V::dot(each!(d in D => samples[d].gradient[c]), normal);
+            squeeze.fma(normal[c], samples[c].slope + transposed) * viscosity
+        });
+        Conserved {
+            mass: nu_tilde.slope * self.laplacian_factor(),
+            energy: conductivity
+                .fma(temperature.slope, V::dot(traction, each!(c in D => samples[c].mean))),
+            momentum: traction,
+            turbulence: nu_tilde.slope * diffusivity,
+        }
     }
 }
 

@@ -4,7 +4,7 @@ use super::stack::Stack;
 use crate::mesh::grid::Range;
 
 /// A tile thinner than this is mostly ghosts.
-const THIN: usize = 4;
+const THIN: usize = 3;
 
 /// The boxes of each of at most `pieces` pieces, as blocks and their cells.
 pub fn share_out(stacks: Vec<Stack>, pieces: usize) -> Vec<Vec<(usize, Range)>> {
@@ -49,7 +49,7 @@ fn best_cut(stack: &Stack, wanted: usize, total: usize, pieces: usize) -> (usize
             .filter(move |&layers| layers <= size[axis])
             .map(move |layers| (axis, layers))
     });
-    // In cells' worth of work: a cut face costs about its ghosts, and an uneven share idles a half.
+    // In cells' worth of work: a cut face costs its ghosts and its lost coupling, and an uneven share idles a half.
     let cost = |&(axis, layers): &(usize, usize)| {
         let area = stack.extent.count() / size[axis];
         let thickness = layers.min(size[axis] - layers);
@@ -61,8 +61,7 @@ fn best_cut(stack: &Stack, wanted: usize, total: usize, pieces: usize) -> (usize
         let miss = (layers * area).abs_diff(wanted);
         let leaves_a_piece_empty =
             thickness == 0 && 2 * miss * pieces >= total && stack.extent.count() == total;
-        let cost = cut * area as f64 * stack.stiffness[axis].powf(crate::tune("CUTPOW", 0.5))
-            + 4.0 * miss as f64;
+        let cost = cut * area as f64 * stack.stiffness[axis] + 4.0 * miss as f64;
         if leaves_a_piece_empty { f64::INFINITY } else { cost }
     };
     candidates.min_by(|a, b| cost(a).total_cmp(&cost(b))).expect("some candidates")

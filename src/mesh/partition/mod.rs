@@ -179,13 +179,7 @@ impl Tile {
     ) -> Self {
         let mut axes = [0, 1, 2];
         let is_span = |axis| topology.axes(block).all(|other| other != axis);
-        axes.sort_by_key(|&axis| {
-            (
-                is_span(axis),
-                crate::tune("ROWLINE", 0.0) > 0.0 && axis != line_axis,
-                std::cmp::Reverse(cells.size()[axis]),
-            )
-        });
+        axes.sort_by_key(|&axis| (is_span(axis), std::cmp::Reverse(cells.size()[axis])));
         let to_block = IndexMap { axes, signs: [1; 3], offset: signed(cells.start) };
         let size = axes.map(|axis| cells.size()[axis]);
         Self { piece, block, cells, to_block, size, line_axis: to_block.inverse().axes[line_axis] }
