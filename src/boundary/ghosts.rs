@@ -85,8 +85,6 @@ pub struct Border {
     pub condition: Condition,
     /// The outward unit normal of each face.
     pub normals: Vec<Vector>,
-    /// For a fixed boundary, the states of each face's ghosts, innermost first.
-    pub held: Vec<Vec<State>>,
 }
 
 impl Border {
@@ -97,8 +95,7 @@ impl Border {
         condition: Condition,
         metrics: &Metrics,
     ) -> Self {
-        let mut border =
-            Self { tile, region, boundary, condition, normals: Vec::new(), held: Vec::new() };
+        let mut border = Self { tile, region, boundary, condition, normals: Vec::new() };
         let outward = |cell| {
             scale(metrics.normal(region.side.axis, border.face(cell)), region.side.outward() as f64)
         };
@@ -123,7 +120,7 @@ impl Border {
 
     /// The ghost of the `face`th face, given the cell that it is made from.
     #[inline(always)]
-    pub fn ghost(&self, gamma: f64, face: usize, layer: usize, inside: &Cell) -> Cell {
+    pub fn ghost(&self, gamma: f64, face: usize, inside: &Cell) -> Cell {
         let (normal, state) = (self.normals[face], &inside.state);
         let open = |state| Cell { sharpness: inside.sharpness, ..Cell::new(state) };
         match self.condition {
@@ -153,19 +150,14 @@ impl Border {
                 open(open::inflow(gamma, state, &reservoir, direction, normal))
             }
             Condition::Outflow { pressure } => open(open::outflow(gamma, state, pressure, normal)),
-            Condition::Fixed(uniform) => {
-                open(self.held.get(face).map_or(uniform, |states| states[layer]))
-            }
+            Condition::Fixed(state) => open(state),
             Condition::Extrapolate => *inside,
         }
     }
 
     pub fn fill_states<const D: usize>(&self, gamma: f64, field: &mut Field, layers: Layers) {
         let varies = self.is_mirror()
-            || matches!(
-                self.condition,
-                Condition::Wall { .. } | Condition::Outflow { .. } | Condition::Fixed(_)
-            );
+            || matches!(self.condition, Condition::Wall { .. } | Condition::Outflow { .. });
         for layer in layers {
             for (row, start) in self.rows().enumerate() {
                 let (inside, outside) =
@@ -177,7 +169,7 @@ impl Border {
                 }
                 for i in 0..length {
                     let cell = Cell::read(field, shifted(inside, 0, i as isize), D);
-                    self.ghost(gamma, row * length + i, layer, &cell).write(
+                    self.ghost(gamma, row * length + i, &cell).write(
                         field,
                         shifted(outside, 0, i as isize),
                         D,

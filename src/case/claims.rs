@@ -86,7 +86,7 @@ pub fn gather(entries: &[BoundaryEntry], grid: &Grid, source: &Path) -> Result<V
         })
     };
     for patch in grid.patches.iter().filter(|patch| !is_overridden(patch)) {
-        let name = patch.family.as_ref().unwrap_or(&patch.name);
+        let name = patch.label();
         claims.extend(patch.kind.map(|kind| of_grid(name, kind.into(), vec![patch.region], None)));
     }
     for pair in &grid.periodic {

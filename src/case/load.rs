@@ -1,6 +1,6 @@
 //! Reads a case's grid, finds its joins and lays the boundaries on it.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
@@ -13,16 +13,13 @@ use crate::boundary::{Boundary, Condition};
 use crate::error::{Error, Result};
 use crate::formats::toml_file::{Positive, TomlFile};
 use crate::mesh::grid::{Block, Grid, Region};
-use crate::mesh::joins::{LOOSEST_TOLERANCE, Pairs};
+use crate::mesh::joins::{LOOSEST_TOLERANCE, Pairs, USUAL_TOLERANCE};
 use crate::mesh::skin::{Skin, region_text};
 use crate::mesh::topology::{Placement, Plane, Topology};
 use crate::mesh::{coarsen, plane, quality, snap};
 use crate::problem::Physics;
 use crate::vector::{Vector, scale, sub};
 use crate::{formats, meshgen};
-
-/// The share of the local spacing by which joined points may differ, unless the case says otherwise.
-const JOIN_TOLERANCE: f64 = 0.005;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct MeshTable {
@@ -57,6 +54,16 @@ pub struct Loaded {
     pub warnings: Vec<String>,
 }
 
+/// The grid of a file or a recipe, with the boundaries of `map`.
+pub fn read_grid(path: &Path, map: Option<&Path>) -> Result<Grid> {
+    let is_recipe = path.extension().is_some_and(|end| end.eq_ignore_ascii_case("toml"));
+    let mut grid = if is_recipe { meshgen::build(path)? } else { formats::read_grid(path)? };
+    if let Some(map) = map {
+        formats::neutral_map::apply(map, &mut grid)?;
+    }
+    Ok(grid)
+}
+
 impl Case {
     pub fn grid_path(&self) -> PathBuf {
         self.folder().join(&self.mesh.file)
@@ -68,13 +75,7 @@ impl Case {
     }
 
     pub fn load_grid(&self) -> Result<Loaded> {
-        let path = self.grid_path();
-        let is_recipe = path.extension().is_some_and(|end| end.eq_ignore_ascii_case("toml"));
-        let mut grid = if is_recipe { meshgen::build(&path)? } else { formats::read_grid(&path)? };
-        if let Some(map) = self.map_path() {
-            formats::neutral_map::apply(&map, &mut grid)?;
-        }
-        self.load(grid)
+        self.load(read_grid(&self.grid_path(), self.map_path().as_deref())?)
     }
 
     fn map_path(&self) -> Option<PathBuf> {
@@ -96,7 +97,7 @@ impl Case {
 
         let skin = Skin::new(&blocks, plane.as_ref());
         let pairs =
-            Pairs::find(&skin, or(self.mesh.join_tolerance, JOIN_TOLERANCE)).map_err(in_grid)?;
+            Pairs::find(&skin, or(self.mesh.join_tolerance, USUAL_TOLERANCE)).map_err(in_grid)?;
         let Placed { joins, regions } =
             Placing::new(pairs, &claims, &self.path, &mut warnings).settle(&patches)?;
         let (physics, boundaries) =

@@ -38,7 +38,7 @@ impl<'a> Placing<'a> {
         Self { skin, pairs, claims, owners: vec![None; skin.all().len()], case, warnings }
     }
 
-    /// `patches` only serve to name a face that is left without a boundary.
+    /// `patches` only serve to name the faces that no boundary asks for.
     pub fn settle(mut self, patches: &[Patch]) -> Result<Placed> {
         let mut spelled_out = vec![false; self.owners.len()];
         for claim in self.claims.iter().filter(|claim| claim.is_explicit) {
@@ -55,7 +55,7 @@ impl<'a> Placing<'a> {
         self.hand_out()?;
         self.join_periodic()?;
         self.refuse_near_miss(|face| !spelled_out[face])?;
-        self.hand_out_rest()?;
+        self.hand_out_rest(patches)?;
         self.refuse_bare_faces(patches)?;
         self.check_parted(&parted)?;
         let regions = self.skin.rectangles(|face| {
@@ -171,7 +171,7 @@ impl<'a> Placing<'a> {
         self.owners[face].is_none() && self.pairs.is_open(face)
     }
 
-    fn hand_out_rest(&mut self) -> Result<()> {
+    fn hand_out_rest(&mut self, patches: &[Patch]) -> Result<()> {
         let mut takers = self
             .claims
             .iter()
@@ -187,6 +187,22 @@ impl<'a> Placing<'a> {
         let bare: Vec<_> = self.skin.all().filter(|&face| self.is_bare(face)).collect();
         if bare.is_empty() {
             self.warnings.push(format!("{}: no face is left for `rest = true`", claim.place));
+        }
+        let mut untyped: Vec<_> = patches
+            .iter()
+            .filter(|patch| self.skin.numbers(&patch.region).any(|face| self.is_bare(face)))
+            .map(Patch::label)
+            .collect();
+        untyped.sort_unstable();
+        untyped.dedup();
+        if !untyped.is_empty() {
+            self.warnings.push(format!(
+                "{}: `rest = true` makes a {} of patches whose type the grid does not state: {}. \
+                 Give each its own [[boundary]] with `patch`",
+                claim.place,
+                claim.kind.name(),
+                untyped.join(", ")
+            ));
         }
         bare.into_iter().for_each(|face| self.owners[face] = Some(number));
         Ok(())
@@ -204,9 +220,7 @@ impl<'a> Placing<'a> {
                 (own.block, own.side) == (region.block, region.side)
                     && own.cells.contains(region.cells.start)
             });
-            let name = patch.map(|patch| {
-                format!(" (patch \"{}\")", patch.family.as_ref().unwrap_or(&patch.name))
-            });
+            let name = patch.map(|patch| format!(" (patch \"{}\")", patch.label()));
             message += &format!(
                 "    {}{}\n",
                 region_text(self.skin.blocks, region),

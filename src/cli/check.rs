@@ -14,6 +14,7 @@ use crate::mesh::grid::Region;
 use crate::mesh::partition::Partition;
 use crate::mesh::quality::{Quality, Worst};
 use crate::mesh::skin::{Skin, region_text};
+use crate::meshgen::wall_unit;
 use crate::problem::{Model, Physics};
 use crate::run::idle_ranks;
 use crate::vector::norm;
@@ -292,11 +293,4 @@ fn condition_text(physics: &Physics, condition: &Condition) -> String {
         Condition::Fixed(state) => format!("fixed, {}", state_text(physics, &state)),
         Condition::Extrapolate => "extrapolate".into(),
     }
-}
-
-/// The distance at which y+ is 1, a unit length along a flat plate.
-fn wall_unit(reynolds: f64, is_turbulent: bool) -> f64 {
-    let skin_friction =
-        if is_turbulent { 0.027 / reynolds.powf(1.0 / 7.0) } else { 0.664 / reynolds.sqrt() };
-    1.0 / (reynolds * (0.5 * skin_friction).sqrt())
 }

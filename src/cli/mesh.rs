@@ -4,14 +4,11 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
 use crate::mesh::grid::{Grid, PatchKind};
-use crate::mesh::joins::Pairs;
+use crate::mesh::joins::{Pairs, USUAL_TOLERANCE};
 use crate::mesh::plane;
 use crate::mesh::skin::Skin;
 use crate::mesh::topology::Join;
-use crate::{formats, meshgen};
-
-/// As a case joins faces by default: the share of the local spacing by which points may differ.
-const JOIN_TOLERANCE: f64 = 0.005;
+use crate::{case, formats};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -26,11 +23,7 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { source, output, map }: &Arguments) -> Result<()> {
-    let is_recipe = source.extension().is_some_and(|end| end.eq_ignore_ascii_case("toml"));
-    let mut grid = if is_recipe { meshgen::build(source)? } else { formats::read_grid(source)? };
-    if let Some(map) = map {
-        formats::neutral_map::apply(map, &mut grid)?;
-    }
+    let grid = case::read_grid(source, map.as_deref())?;
 
     let is_cgns =
         output.to_string_lossy().to_lowercase().trim_end_matches(".gz").ends_with(".cgns");
@@ -67,7 +60,7 @@ fn is_same(a: &Path, b: &Path) -> bool {
 /// Fulmar finds joins from the points, but other programs want them listed.
 fn joins(grid: &Grid) -> std::result::Result<Vec<Join>, String> {
     let skin = Skin::new(&grid.blocks, plane::of_flat_grid(&grid.blocks)?.as_ref());
-    let mut pairs = Pairs::find(&skin, JOIN_TOLERANCE)?;
+    let mut pairs = Pairs::find(&skin, USUAL_TOLERANCE)?;
     // The two sides of a wall of no thickness match, but are not joined.
     let is_wall = |kind| matches!(kind, Some(PatchKind::Wall | PatchKind::SlipWall));
     let walls = grid.patches.iter().filter(|patch| is_wall(patch.kind));

@@ -9,6 +9,8 @@ mod newton;
 mod ordering;
 mod relax;
 pub mod state;
+#[cfg(test)]
+mod tests;
 
 use jacobian::{Linearisation, Workspace};
 use multigrid::Multigrid;

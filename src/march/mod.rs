@@ -4,6 +4,8 @@ mod control;
 mod hierarchy;
 mod level;
 pub mod loads;
+#[cfg(test)]
+pub mod tests;
 mod transfer;
 mod trouble;
 mod update;

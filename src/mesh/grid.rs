@@ -86,14 +86,6 @@ impl Range {
         (k * size[1] + j) * size[0] + i
     }
 
-    /// The index that comes at `position` in [`Range::iter`].
-    #[inline]
-    pub fn index(&self, position: usize) -> [usize; 3] {
-        let ([i, j, k], size) = (self.start, self.size());
-        let row = position / size[0];
-        [i + position % size[0], j + row % size[1], k + row / size[1]]
-    }
-
     /// The one layer of the box that lies along `side`.
     pub fn layer(&self, side: Side) -> Self {
         let mut layer = *self;
@@ -155,6 +147,13 @@ pub struct Patch {
     /// What the file says it is; `None` leaves that to the case.
     pub kind: Option<PatchKind>,
     pub region: Region,
+}
+
+impl Patch {
+    /// What messages and results call it.
+    pub fn label(&self) -> &str {
+        self.family.as_ref().unwrap_or(&self.name)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]

@@ -13,6 +13,8 @@ use crate::vector::{Vector, apply, dot, norm, sub};
 
 /// The relative error of a coordinate that was worked out in single precision.
 pub const ROUNDING: f64 = 4e-7;
+/// The share of the local spacing by which joined points may differ, unless a case says otherwise.
+pub const USUAL_TOLERANCE: f64 = 0.005;
 /// Points further apart than this share of a cell never match, however they were rounded.
 pub const LOOSEST_TOLERANCE: f64 = 0.25;
 

@@ -16,6 +16,7 @@ mod wall_spacing;
 use std::path::Path;
 
 use serde::Deserialize;
+pub use wall_spacing::wall_unit;
 
 use crate::error::Result;
 use crate::formats::limits::{MAX_POINTS, available_memory};

@@ -17,7 +17,7 @@ impl WallSpacing {
         let (key, height) = match (self.first_spacing, self.reynolds, self.y_plus) {
             (Some(height), None, None) => ("first_spacing", height.0),
             (None, Some(reynolds), y_plus) => {
-                ("reynolds", y_plus.map_or(1.0, |y_plus| y_plus.0) * wall_unit(reynolds.0))
+                ("reynolds", y_plus.map_or(1.0, |y_plus| y_plus.0) * wall_unit(reynolds.0, true))
             }
             (Some(_), ..) => {
                 let message = "`first_spacing` leaves no use for `reynolds` and `y_plus`; \
@@ -47,8 +47,10 @@ pub fn check_end_cell(file: &TomlFile, key: &str, size: f64, mean: f64) -> Resul
     Err(file.refuse(key, message))
 }
 
-/// The distance at which y+ is 1, a unit length along a turbulent plate (one-seventh power law).
-fn wall_unit(reynolds: f64) -> f64 {
-    let skin_friction = 0.027 / reynolds.powf(1.0 / 7.0);
+/// The distance at which y+ is 1, a unit length along a flat plate: by the one-seventh power
+/// law, or by Blasius.
+pub fn wall_unit(reynolds: f64, is_turbulent: bool) -> f64 {
+    let skin_friction =
+        if is_turbulent { 0.027 / reynolds.powf(1.0 / 7.0) } else { 0.664 / reynolds.sqrt() };
     1.0 / (reynolds * (0.5 * skin_friction).sqrt())
 }

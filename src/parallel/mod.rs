@@ -5,6 +5,7 @@
 mod crash;
 mod launch;
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use mpi::collective::SystemOperation;
@@ -12,8 +13,8 @@ use mpi::datatype::PartitionMut;
 use mpi::environment::Universe;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Equivalence, Root, Source};
-use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 
 pub use self::crash::report_crashes_in;
 use self::launch::Launch;
@@ -31,6 +32,19 @@ pub struct Ranks {
     rank: usize,
     count: usize,
     mpi: Option<Rc<(SimpleCommunicator, Universe)>>,
+    traffic: Rc<Cell<Traffic>>,
+}
+
+/// What a rank has communicated.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub struct Traffic {
+    /// Rounds of messages between neighbours, the messages that it sent in them, and their bytes.
+    pub exchanges: usize,
+    pub messages: usize,
+    pub message_bytes: usize,
+    /// Steps that all ranks took together, and the bytes that they gave it.
+    pub collectives: usize,
+    pub collective_bytes: usize,
 }
 
 /// Values on their way to or from another rank.
@@ -41,7 +55,7 @@ pub struct Message<T> {
 
 impl Ranks {
     pub fn alone() -> Self {
-        Self { rank: 0, count: 1, mpi: None }
+        Self { rank: 0, count: 1, mpi: None, traffic: Rc::default() }
     }
 
     /// Joins the other ranks, if a launcher started any.
@@ -65,7 +79,7 @@ impl Ranks {
             )));
         }
         crash::end_all_ranks_on_panic(rank);
-        Ok(Self { rank, count, mpi: Some(Rc::new((world, universe))) })
+        Ok(Self { rank, count, mpi: Some(Rc::new((world, universe))), traffic: Rc::default() })
     }
 
     pub fn rank(&self) -> usize {
@@ -79,6 +93,27 @@ impl Ranks {
     /// Whether this is the rank that reads, writes and speaks.
     pub fn is_root(&self) -> bool {
         self.rank == 0
+    }
+
+    /// Since the job began. Not collective.
+    pub fn traffic(&self) -> Traffic {
+        self.traffic.get()
+    }
+
+    fn count_collective(&self, bytes: usize) {
+        let mut traffic = self.traffic.get();
+        traffic.collectives += 1;
+        traffic.collective_bytes += bytes;
+        self.traffic.set(traffic);
+    }
+
+    fn count_exchange<T>(&self, outgoing: &[Message<T>]) {
+        let mut traffic = self.traffic.get();
+        traffic.exchanges += 1;
+        traffic.messages += outgoing.len();
+        traffic.message_bytes +=
+            outgoing.iter().map(|sent| size_of_val(&sent.values[..])).sum::<usize>();
+        self.traffic.set(traffic);
     }
 
     fn world(&self) -> Option<&SimpleCommunicator> {
@@ -111,6 +146,7 @@ impl Ranks {
         let mut all = vec![T::default(); counts.iter().sum::<i32>() as usize];
         world
             .all_gather_varcount_into(values, &mut PartitionMut::new(&mut all[..], counts, starts));
+        self.count_collective(size_of_val(&all[..]));
         all
     }
 
@@ -130,6 +166,7 @@ impl Ranks {
         let mut largest = value;
         if let Some(world) = self.world() {
             world.all_reduce_into(&value, &mut largest, SystemOperation::max());
+            self.count_collective(size_of_val(&value));
         }
         largest
     }
@@ -145,6 +182,7 @@ impl Ranks {
         self.peer(0).broadcast_into(&mut length);
         bytes.resize(length, 0);
         bytes.chunks_mut(LONGEST_MESSAGE).for_each(|chunk| self.peer(0).broadcast_into(chunk));
+        self.count_collective(length);
         value.unwrap_or_else(|| decode(&bytes))
     }
 
@@ -195,6 +233,7 @@ impl Ranks {
         if outgoing.is_empty() && incoming.is_empty() {
             return meanwhile();
         }
+        self.count_exchange(outgoing);
         mpi::request::multiple_scope(outgoing.len() + incoming.len(), |scope, requests| {
             for Message { rank, values } in incoming {
                 requests.add(self.peer(*rank).immediate_receive_into(scope, &mut values[..]));

@@ -21,6 +21,7 @@ impl Run<'_> {
     pub(super) fn summary(&mut self, ending: Option<&Ending>) -> Summary {
         let (walls, by_boundary) = (self.steady.wall_loads(), self.steady.boundary_loads());
         let peak_memory: u64 = self.ranks.share(limits::peak_memory()).iter().sum();
+        let traffic = self.ranks.share(self.ranks.traffic());
         let (control, physics) = (self.steady.control(), &self.steady.setup().physics);
         let partition = &self.steady.user_domain().partition;
         let names = physics.boundaries.iter().map(|boundary| &boundary.name);
@@ -49,6 +50,7 @@ impl Run<'_> {
             "work": control.work,
             "residual_evaluations": self.steady.residual_cost().0,
             "residual_seconds": self.steady.residual_cost().1,
+            "traffic": traffic.iter().max_by_key(|traffic| traffic.message_bytes),
             "linear_iterations": control.linear_iterations,
             "rejected_steps": control.rejected_steps,
             "first_order_cells": control.first_order_cells,

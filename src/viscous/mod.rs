@@ -7,9 +7,6 @@
 
 pub mod gradient;
 
-#[cfg(test)]
-mod tests;
-
 use arrayvec::ArrayVec;
 
 use crate::flux;

@@ -1,12 +1,17 @@
 //! Tests of the real binary, alone and under mpirun.
 
+mod blocks;
 mod case_files;
 mod check;
 mod crashes;
+mod divergence;
+mod exact_flows;
 mod grid_files;
 mod job;
 mod jobs;
+mod layouts;
 mod outputs;
+mod public_cases;
 mod recipes;
 mod restarts;
 mod running;

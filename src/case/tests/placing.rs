@@ -53,7 +53,8 @@ fn a_patch_is_overridden_by_its_name_its_family_or_its_place() {
             loaded.physics.boundaries[0].condition,
             Condition::Wall { temperature: Some(400.0) }
         );
-        assert_eq!(loaded.warnings.len(), usize::from(selector.starts_with("face")));
+        assert_eq!(loaded.warnings.len(), 1 + usize::from(selector.starts_with("face")));
+        assert!(loaded.warnings.last().unwrap().contains("does not state: roof"));
     }
     assert_refused(load_grid(grid(), "", &[]), &["face jmax, i = [1, 5] (patch \"roof\")"]);
     assert_refused(

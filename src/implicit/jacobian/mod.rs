@@ -248,12 +248,8 @@ impl<const D: usize, const N: usize> Linearisation<'_, D, N> {
     /// ghost's temperature that does not follow from them.
     fn ghost_slopes(&self, border: &Border, face: usize, cell: [usize; 3]) -> [([f32; N], f32); N] {
         let ghost = |unknowns: [f64; N]| {
-            let Cell { state, temperature, .. } = border.ghost(
-                self.residual.kernels.gamma,
-                face,
-                0,
-                &Cell::of_unknowns(&unknowns, D),
-            );
+            let Cell { state, temperature, .. } =
+                border.ghost(self.residual.kernels.gamma, face, &Cell::of_unknowns(&unknowns, D));
             (Cell::unknowns::<D, N>(&state), temperature - state.pressure / state.density)
         };
         let mut inside = [0.0; N];

@@ -1,0 +1,101 @@
+//! A manufactured turbulent flow in a channel, on curved grids.
+
+use std::collections::HashMap;
+use std::f64::consts::{PI, TAU};
+
+use super::exact::{Equations, STREAM, in_dimension};
+use super::*;
+use crate::gas::equation::MASS;
+use crate::gas::variable::DENSITY;
+use crate::lanes::StripMut;
+use crate::source::{Cells, Source};
+
+/// Periodic along x and z, with a wall of 330 K at y = 0 and a mirror at y = 1.
+fn channel([x, y, z]: Vector, dimension: usize) -> State {
+    let wave = |phase: f64| (TAU * (x + z) + phase).sin();
+    let rise = (0.5 * PI * y).sin();
+    let pressure = (1.0 + 0.03 * (PI * y).cos() * wave(0.5)) / 1.4;
+    let temperature = 1.1 / 1.4 * (1.0 - rise * (0.1 + 0.03 * wave(2.0)));
+    State {
+        pressure,
+        density: pressure / temperature,
+        velocity: [
+            0.3 * rise * (1.0 + 0.2 * wave(0.0)),
+            0.04 * rise * (PI * y).sin() * wave(1.0),
+            (dimension - 2) as f64 * 0.1 * rise * wave(3.0),
+        ],
+        nu_tilde: 20.0 * rise * (1.0 + 0.2 * wave(4.0)),
+    }
+}
+
+/// What makes the channel's flow steady. A row is known by where its metrics start, and each of its
+/// cells has a volume, an exact density, and a gain for each equation.
+struct Forcing(HashMap<usize, Vec<(f64, f64, Vec<f64>)>>);
+
+impl Source for Forcing {
+    fn subtract(&self, _: Simd, cells: Cells, outflow: StripMut) {
+        let row = &self.0[&cells.metrics.origin];
+        let states = cells.states.reader(DENSITY + 1, row.len());
+        let mut outflow = outflow.writer(row[0].2.len(), row.len());
+        for (i, (volume, density, gains)) in row.iter().enumerate() {
+            (0..gains.len())
+                .for_each(|equation| outflow.add(equation, i, -volume * gains[equation]));
+            // The channel is closed, so something must fix its mass. This is zero in the exact flow.
+            outflow.add(MASS, i, 0.1 * volume * (states.get::<f64>(DENSITY, i) - density));
+        }
+    }
+
+    fn stiff_unknowns(&self) -> std::ops::Range<usize> {
+        DENSITY..DENSITY + 1
+    }
+}
+
+/// The mean error of each unknown, after converging from the free stream.
+fn errors(dimension: usize, length: usize) -> Vec<f64> {
+    let recipe = format!(
+        "[box]\ncells = {:?}\nperiodic = {:?}\nwarp = 0.04\nsides = {{ jmax = 'symmetry' }}",
+        vec![length; dimension],
+        &["x", "z"][..dimension - 1]
+    );
+    let wall = "boundary = [{ type = 'wall', face = 'jmin', temperature = 330 }]";
+    let settings = format!("{STREAM}\nphysics.model = 'sa'\n{wall}");
+    let mut steady = start(&recipe, &settings, Simd::detect().unwrap());
+
+    let (equations, places) = (Equations(|x| channel(x, dimension)), cells(steady.domain()));
+    let (level, mut rows) = (&mut steady.levels[0], HashMap::<_, Vec<_>>::new());
+    let metrics = &level.residual.domain.metrics[0];
+    for &(_, cell, x) in &places {
+        let (convection, diffusion) = (equations.convection(x), equations.diffusion(x));
+        let mut gains: [f64; 6] = std::array::from_fn(|n| convection[n] - diffusion[n]);
+        gains[5] -= equations.turbulence_gain(x, x[1]);
+        let forcing =
+            (metrics.volume(cell), equations.0(x).density, in_dimension(gains, dimension));
+        rows.entry(metrics.cells.strip([0, cell[1], cell[2]]).origin).or_default().push(forcing);
+    }
+    level.residual.sources.push(Box::new(Forcing(rows)));
+    level.accept_flow();
+    while !steady.has_converged(8.0) {
+        assert!(steady.control.iteration < 200, "stalled at {}", steady.residual_drop());
+        steady.step().unwrap();
+    }
+
+    let mut sums = vec![0.0; dimension + 3];
+    for &(_, cell, x) in &places {
+        let State { pressure, density, velocity: [u, v, w], nu_tilde } = equations.0(x);
+        let exact = in_dimension([pressure, density, u, v, w, nu_tilde], dimension);
+        for (unknown, sum) in sums.iter_mut().enumerate() {
+            *sum +=
+                (steady.flow()[0].get(cell, unknown) - exact[unknown]).abs() / places.len() as f64;
+        }
+    }
+    sums
+}
+
+#[test]
+fn a_manufactured_turbulent_flow_converges_on_curved_grids() {
+    for (dimension, length) in [(2, 16), (2, 32), (2, 64), (3, 14)] {
+        let [coarse, fine] = [1, 2].map(|times| errors(dimension, times * length));
+        let orders: Vec<_> = coarse.iter().zip(&fine).map(|(a, b)| (a / b).log2()).collect();
+        println!("{dimension}D: errors {fine:?}, orders {orders:?}");
+    }
+}
