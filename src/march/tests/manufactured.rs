@@ -12,7 +12,7 @@ use crate::source::{Cells, Source};
 
 /// Periodic along x and z, with a wall of 330 K at y = 0 and a mirror at y = 1.
 fn channel([x, y, z]: Vector, dimension: usize) -> State {
-    let wave = |phase: f64| (TAU * (x + z) + phase).sin();
+    let wave = |phase: f64| (TAU * (x + (dimension - 2) as f64 * z) + phase).sin();
     let rise = (0.5 * PI * y).sin();
     let pressure = (1.0 + 0.03 * (PI * y).cos() * wave(0.5)) / 1.4;
     let temperature = 1.1 / 1.4 * (1.0 - rise * (0.1 + 0.03 * wave(2.0)));

@@ -1,0 +1,170 @@
+#!/usr/bin/env python3
+"""Measures Fulmar's speed, memory and robustness. docs/performance.md explains each table."""
+
+import tempfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import steady_matrix
+from cfl3d import Cfl3d
+from runs import Run, Solver, argument_parser, binary_of, print_table
+
+Rows = Iterator[dict[str, object]]
+
+FORCES = {
+    "flatplate": ["cd"],
+    "naca0012": ["cl", "cd"],
+    "rae2822": ["cl", "cd"],
+    "bump3d": ["cl", "cd"],
+}
+TEN_ORDERS = "solver.residual_drop=10"
+NO_FILES = "output.paraview=false"
+TENTH, MILLION = "c80x32x40", "c160x64x100"
+
+
+@dataclass(frozen=True)
+class Benchmark:
+    solver: Solver
+    peer: Cfl3d | None
+    repeats: int
+
+    def _quickest(self, name: str, *settings: str, ranks: int = 1) -> Run:
+        case = self.solver.public_case(name)
+        runs = (self.solver.run(case, *settings, ranks=ranks) for _ in range(self.repeats))
+        return min(runs, key=lambda run: run.forces_reached(FORCES[name])["seconds"])
+
+    def _wing(self, grid: str) -> Path:
+        return steady_matrix.airfoil("0012", grid, "sa", 0.5, 3, 3e6).write(self.solver.folder)
+
+    def _relax(self, case: Path, iterations: int, simd: str = "") -> Run:
+        settings = ["solver.method=line-gauss-seidel", f"solver.max_iterations={iterations}"]
+        level = {"FULMAR_SIMD": simd} if simd else {}
+        return self.solver.run(
+            case, *settings, "solver.coarse_levels=0", NO_FILES, environment=level
+        )
+
+    def forces(self) -> Rows:
+        """Time to forces, on one core"""
+        for name, keys in FORCES.items():
+            run = self._quickest(name, TEN_ORDERS)
+            reached = run.forces_reached(keys)
+            row: dict[str, object] = {
+                "case": name,
+                "forces, s": reached["seconds"],
+                "their work": reached["work"],
+                "orders": run.summary["residual_drop"],
+                "those, s": run.history[-1]["seconds"],
+                "all work": run.summary["work"],
+            }
+            if self.peer:
+                seconds = self.peer.time_to_forces(name)
+                row |= {"CFL3D, s": seconds, "times sooner": seconds / reached["seconds"]}
+            yield row
+
+    def cells(self) -> Rows:
+        """Cost of a cell in 3D RANS, on one core"""
+        peer = self.peer.iteration_cost() if self.peer else None
+
+        def row(what: str, seconds: float) -> dict[str, object]:
+            ratio = {"times less than CFL3D's iteration": peer / seconds} if peer else {}
+            return {"what": what, "µs": 1e6 * seconds, **ratio}
+
+        if peer:
+            yield row("CFL3D's single-grid iteration, 3D bump", peer)
+        bump, wing = self.solver.public_case("bump3d"), self._wing(MILLION)
+        for grid, case, iterations in [("3D bump", bump, 200), ("a million cells", wing, 24)]:
+            run = self._relax(case, iterations)
+            marching = run.history[-1]["seconds"] - run.history[0]["seconds"]
+            per_cell = marching / ((iterations - 1) * run.summary["cells"])
+            yield row(f"line Gauss-Seidel iteration, {grid}", per_cell)
+            for each in (run, self._relax(case, iterations // 6, "plain")):
+                summary = each.summary
+                count = summary["residual_evaluations"] * summary["cells"]
+                yield row(f"residual, {grid}, {summary['simd']}", summary["residual_seconds"] / count)
+
+    def ranks(self) -> Rows:
+        """Two ranks, and 64 pieces on one rank, against one piece"""
+        for name, keys in FORCES.items():
+            one, two = (self._quickest(name, TEN_ORDERS, ranks=ranks) for ranks in (1, 2))
+            cut = self.solver.run(self.solver.public_case(name), TEN_ORDERS, "parallel.pieces=64")
+            alone, pair, pieces = (run.forces_reached(keys) for run in (one, two, cut))
+            marching = [
+                row["seconds"] - run.summary["setup_seconds"]
+                for row, run in ((alone, one), (pair, two))
+            ]
+            yield {
+                "case": name,
+                "2 ranks: times sooner": alone["seconds"] / pair["seconds"],
+                "without set-up": marching[0] / marching[1],
+                "64 pieces: times the work to forces": pieces["work"] / alone["work"],
+                "to 10 orders": cut.summary["work"] / one.summary["work"],
+            }
+
+    def sizes(self) -> Rows:
+        """A wing at two sizes, until its forces settle, on one core"""
+        for grid in (TENTH, MILLION):
+            run = self.solver.run(self._wing(grid), "solver.force_tolerance=1e-3", NO_FILES)
+            summary, last = run.summary, run.history[-1]
+            coarse = [row for row in run.history if row["level"] > 0][-1]
+            work = (last["work"] - coarse["work"]) * summary["cells"]
+            yield {
+                "cells": summary["cells"],
+                "kB a cell": summary["peak_memory_bytes"] / summary["cells"] / 1e3,
+                "µs a cell and unit of work": 1e6 * (last["seconds"] - coarse["seconds"]) / work,
+                "run, s": summary["seconds"],
+                "set-up, %": 100 * summary["setup_seconds"] / summary["seconds"],
+            }
+
+    def messages(self) -> Rows:
+        """What the busiest rank communicates in a unit of work, on a million cells"""
+        for ranks in (8, 27, 64):
+            settings = ["solver.coarse_levels=0", NO_FILES]
+            short, long = (
+                self.solver.run(
+                    self._wing(MILLION), *settings, f"solver.max_iterations={count}", ranks=ranks
+                ).summary
+                for count in (1, 6)
+            )
+            work = long["work"] - short["work"]
+            counts = {key: (n - short["traffic"][key]) / work for key, n in long["traffic"].items()}
+            yield {"ranks": ranks, "cells a rank": long["cells"] // ranks, **counts}
+
+    def matrix(self) -> Rows:
+        """Robustness: 8 orders from the free stream"""
+        converged = 0
+        for case in steady_matrix.CASES:
+            path = case.write(self.solver.folder)
+            summary = self.solver.run(path, "solver.max_iterations=500", NO_FILES).summary
+            converged += summary["status"] == "converged"
+            keys = ["status", "residual_drop", "iterations", "work", "seconds"]
+            yield {"case": case.name, **{key: summary[key] for key in keys}}
+        yield {"case": f"{converged} of {len(steady_matrix.CASES)} converged"}
+
+
+TABLES: list[Callable[[Benchmark], Rows]] = [
+    Benchmark.forces,
+    Benchmark.cells,
+    Benchmark.ranks,
+    Benchmark.sizes,
+    Benchmark.messages,
+    Benchmark.matrix,
+]
+
+
+def main() -> None:
+    tables = {table.__name__: table for table in TABLES}
+    parser = argument_parser(__doc__)
+    parser.add_argument("--only", nargs="+", choices=tables, help="these tables, and not all")
+    parser.add_argument("--cfl3d", type=Path, help="a sequential CFL3D binary, for the ratios")
+    parser.add_argument("--repeats", type=int, default=3, help="short runs keep the best of these")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as name:
+        peer = Cfl3d(arguments.cfl3d.resolve(), Path(name)) if arguments.cfl3d else None
+        benchmark = Benchmark(Solver(binary_of(arguments), Path(name)), peer, arguments.repeats)
+        for table in map(tables.__getitem__, arguments.only or tables):
+            print_table(table.__doc__ or "", table(benchmark))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,108 @@
+"""Runs Fulmar, and reads what it wrote."""
+
+import argparse
+import csv
+import json
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED = Path(os.environ.get("FULMAR_DATA", ROOT.parent / "shared")).resolve()
+
+# Open MPI otherwise refuses to run as root, or with more ranks than cores.
+MPI_ENVIRONMENT = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+}
+
+Row = dict[str, float]
+
+
+def read_table(path: Path) -> list[Row]:
+    with path.open() as file:
+        rows = csv.DictReader(file)
+        return [{key: float(row[key]) for key in row if key != "boundary"} for row in rows]
+
+
+@dataclass(frozen=True)
+class Run:
+    folder: Path
+    summary: dict[str, Any]
+    history: list[Row]
+
+    def forces_reached(self, keys: Sequence[str]) -> Row:
+        """The first row from which these forces stay within 0.1% of their last values."""
+        last = reached = self.history[-1]
+        for row in reversed(self.history):
+            if row["level"] > 0 or any(abs(row[key] / last[key] - 1) > 1e-3 for key in keys):
+                break
+            reached = row
+        return reached
+
+
+@dataclass(frozen=True)
+class Solver:
+    binary: Path
+    folder: Path
+
+    def public_case(self, name: str) -> Path:
+        """A case of tests/public, put where it finds its grid."""
+        if not (SHARED / "data").is_dir():
+            sys.exit(f"{SHARED / 'data'} is missing; set FULMAR_DATA to the folder that holds it")
+        if not (self.folder / "data").exists():
+            (self.folder / "data").symlink_to(SHARED / "data")
+        return Path(shutil.copy(ROOT / "tests" / "public" / f"{name}.toml", self.folder))
+
+    def run(
+        self,
+        case: Path,
+        *settings: str,
+        ranks: int = 1,
+        environment: Mapping[str, str] | None = None,
+    ) -> Run:
+        """A run that diverges or reaches its iteration limit is a result too."""
+        out = self.folder / f"{case.stem}-out"
+        command = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
+        command += [str(self.binary), "run", str(case), "--fresh", "--out", str(out)]
+        command += [word for setting in settings for word in ("--set", setting)]
+        variables = {**MPI_ENVIRONMENT, **os.environ, **(environment or {})}
+        ended = subprocess.run(command, env=variables, capture_output=True, text=True, check=False)
+        if ended.returncode not in (0, 3, 5):
+            sys.exit(f"{' '.join(command)} failed:\n{ended.stderr}")
+        summary = json.loads((out / "summary.json").read_text())
+        return Run(out, summary, read_table(out / "history.csv"))
+
+
+def argument_parser(description: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--fulmar", type=Path, help="the binary; by default it is built")
+    return parser
+
+
+def binary_of(arguments: argparse.Namespace) -> Path:
+    if arguments.fulmar:
+        return Path(arguments.fulmar).resolve()
+    subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
+    return ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "release" / "fulmar"
+
+
+def print_table(title: str, rows: Iterable[Mapping[str, object]]) -> None:
+    """In Markdown, each row as soon as it is measured."""
+    print(f"\n## {title}\n")
+    for number, row in enumerate(rows):
+        if number == 0:
+            print(f"| {' | '.join(row)} |\n{'|---' * len(row)}|")
+        print(f"| {' | '.join(map(_cell, row.values()))} |", flush=True)
+
+
+def _cell(value: object) -> str:
+    if not isinstance(value, float):
+        return str(value)
+    return f"{value:.0f}" if abs(value) >= 100 else f"{value:.3g}"
