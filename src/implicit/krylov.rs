@@ -12,6 +12,13 @@ pub trait Operator {
     fn sum(&self, by_piece: &[f64], width: usize) -> Vec<f64>;
 }
 
+/// What a linear solution took, and the share of the right-hand side that it left.
+#[derive(Clone, Copy, Default)]
+pub struct Solved {
+    pub iterations: usize,
+    pub left: f64,
+}
+
 pub struct Krylov {
     simd: Simd,
     /// The unknowns of each own piece.
@@ -34,8 +41,8 @@ impl Krylov {
         &mut self.basis[0]
     }
 
-    /// Returns how many iterations it took to leave the share `tolerance` of the right-hand side.
-    pub fn solve(&mut self, operator: &mut impl Operator, tolerance: f64, most: usize) -> usize {
+    /// Iterates until the share `tolerance` of the right-hand side is left, or `most` times.
+    pub fn solve(&mut self, operator: &mut impl Operator, tolerance: f64, most: usize) -> Solved {
         // The triangular factor by columns, the rotations that made it, and the rotated right side.
         let (mut triangle, mut rotations, mut right) =
             (Vec::<Vec<f64>>::new(), Vec::<(f64, f64)>::new(), vec![1.0_f64]);
@@ -59,7 +66,7 @@ impl Krylov {
             rotations.push((cos, sin));
             triangle.push(column);
         }
-        right[triangle.len()] = 0.0;
+        let left = std::mem::take(&mut right[triangle.len()]).abs();
         for (last, column) in triangle.iter().enumerate().rev() {
             right[last] /= column[last];
             (0..last).for_each(|row| right[row] -= right[last] * column[row]);
@@ -74,7 +81,7 @@ impl Krylov {
                 run,
             );
         }
-        triangle.len()
+        Solved { iterations: triangle.len(), left }
     }
 
     /// One step of Arnoldi's method, by classical Gram-Schmidt. Returns the new Hessenberg column.

@@ -13,6 +13,7 @@ pub mod state;
 mod tests;
 
 use jacobian::{Linearisation, Workspace};
+pub use krylov::Solved;
 use multigrid::Multigrid;
 use newton::Newton;
 use ordering::Ordering;
@@ -36,10 +37,11 @@ pub struct Step<'a> {
 
 pub trait Implicit {
     /// Forms and factors the first-order matrix at `flow`, which `residual` must have evaluated last.
-    fn linearise(&mut self, residual: &Residual, flow: &[Field], steps: &Steps);
+    /// With `care`, the preconditioner costs more and is more stable.
+    fn linearise(&mut self, residual: &Residual, flow: &[Field], steps: &Steps, care: bool);
 
-    /// Writes the change of each cell's unknowns, and returns how many Krylov iterations that took.
-    fn solve(&mut self, step: Step, change: &mut [Field]) -> usize;
+    /// Writes the change of each cell's unknowns.
+    fn solve(&mut self, step: Step, change: &mut [Field]) -> Solved;
 }
 
 /// The solver of `method`, compiled for the size of the residual's blocks.
@@ -54,8 +56,9 @@ pub fn solver(residual: &mut Residual, steps: &Steps, method: Method) -> Box<dyn
 
 /// Added to every right-hand side, to keep the solution's far tails from going subnormal and slow.
 const FLOOR: f32 = 1e-20;
-/// The Jacobian's extra diffusion of pressure, as a share of an upwind flux's.
-const DAMPING: f64 = 0.4;
+/// The Jacobian's extra diffusion of pressure, as a share of an upwind flux's: as a rule, and
+/// with care. Less is nearer to the true Jacobian, but can leave the smoother unstable.
+const DAMPING: [f64; 2] = [0.4, 0.8];
 
 struct System<const D: usize, const N: usize> {
     ordering: Ordering,
@@ -82,7 +85,7 @@ impl<const D: usize, const N: usize> System<D, N> {
         } else {
             Multigrid::single(graph)
         };
-        Self { ordering, workspace: Workspace::new(residual, DAMPING), grid, newton }
+        Self { ordering, workspace: Workspace::new(residual), grid, newton }
     }
 
     /// Scaled by the norm, so that single precision holds it however small it gets.
@@ -112,25 +115,29 @@ impl<const D: usize, const N: usize> System<D, N> {
 }
 
 impl<const D: usize, const N: usize> Implicit for System<D, N> {
-    fn linearise(&mut self, residual: &Residual, flow: &[Field], steps: &Steps) {
+    fn linearise(&mut self, residual: &Residual, flow: &[Field], steps: &Steps, care: bool) {
         let linearisation = Linearisation::<D, N> {
             residual,
             flow,
             inertia: &steps.inertia,
             ordering: &self.ordering,
+            damping: DAMPING[usize::from(care)],
         };
         linearisation.assemble(&mut self.workspace, &mut self.grid.matrix.blocks);
         match self.newton {
-            Some(_) => self.grid.factor(residual.kernels.simd),
+            Some(_) => {
+                self.grid.set_care(care);
+                self.grid.factor(residual.kernels.simd);
+            }
             None => self.grid.matrix.factor_lines(residual.kernels.simd, &self.ordering.lines),
         }
     }
 
-    fn solve(&mut self, step: Step, change: &mut [Field]) -> usize {
+    fn solve(&mut self, step: Step, change: &mut [Field]) -> Solved {
         self.set_right_side(&step);
-        let (norm, mut iterations) = (step.norm, 0);
+        let (norm, mut solved) = (step.norm, Solved::default());
         match &mut self.newton {
-            Some(newton) => iterations = newton.solve::<D>(step, &self.ordering, &mut self.grid),
+            Some(newton) => solved = newton.solve::<D>(step, &self.ordering, &mut self.grid),
             None => self.relax_lines(&step),
         }
         for (tile, change) in change.iter_mut().enumerate() {
@@ -144,6 +151,6 @@ impl<const D: usize, const N: usize> Implicit for System<D, N> {
                 }
             }
         }
-        iterations
+        solved
     }
 }

@@ -27,6 +27,7 @@ pub struct Multigrid<const N: usize> {
     pub b: Vec<Node>,
     pub x: Vec<Node>,
     sweeps: usize,
+    has_small_pieces: bool,
     /// A copy of `b` for each sweep but the last to use up.
     spare: Vec<Node>,
     coarser: Option<Box<Coarser<N>>>,
@@ -56,6 +57,7 @@ impl<const N: usize> Multigrid<N> {
             x: zeros(graph.width()),
             matrix: Matrix::new(graph),
             sweeps: 0,
+            has_small_pieces: false,
             spare: Vec::new(),
             coarser: None,
         }
@@ -66,13 +68,13 @@ impl<const N: usize> Multigrid<N> {
         // Every rank repeats the work of the gathered levels, so it must be little beside its own.
         let piece = nodes / graph.owners.rank_of.len();
         let most_gathered = (piece / 8).max((nodes / 12).min(4000));
-        let sweeps = if graph.owners.rank_of.len() > 1 && piece < SMALL_PIECE { 2 } else { 1 };
-        Self::level(graph, places, most_gathered, usize::MAX).with_sweeps(sweeps)
+        let has_small_pieces = graph.owners.rank_of.len() > 1 && piece < SMALL_PIECE;
+        Self { has_small_pieces, ..Self::level(graph, places, most_gathered, usize::MAX) }
     }
 
-    fn with_sweeps(self, sweeps: usize) -> Self {
-        let spare = if sweeps > 1 { self.b.clone() } else { Vec::new() };
-        Self { sweeps, spare, ..self }
+    /// Sets how hard the finest level is smoothed.
+    pub fn set_care(&mut self, care: bool) {
+        self.sweeps = if care { 3 } else { 1 + usize::from(self.has_small_pieces) };
     }
 
     fn level(mut graph: Graph, places: &[Place], most_gathered: usize, finer_nodes: usize) -> Self {
@@ -84,7 +86,7 @@ impl<const N: usize> Multigrid<N> {
         }
         let coarser = (nodes > COARSEST && shrinks)
             .then(|| Box::new(Coarser::halved(&mut graph, places, most_gathered, nodes)));
-        Self { coarser, ..Self::single(graph) }.with_sweeps(2)
+        Self { coarser, sweeps: 2, ..Self::single(graph) }
     }
 
     /// Sums the coarser matrices from this one, and factors them all.
@@ -125,7 +127,7 @@ impl<const N: usize> Multigrid<N> {
         }
         for sweep in 1..=self.sweeps {
             let b = if sweep < self.sweeps {
-                self.spare.copy_from_slice(&self.b);
+                self.spare.clone_from(&self.b);
                 &mut self.spare
             } else {
                 &mut self.b

@@ -2,7 +2,7 @@
 //! with multigrid on the first-order Jacobian as its preconditioner.
 
 use super::graph::Graph;
-use super::krylov::{Krylov, Operator};
+use super::krylov::{Krylov, Operator, Solved};
 use super::multigrid::Multigrid;
 use super::ordering::{NodeCell, Ordering};
 use super::state::Steps;
@@ -39,7 +39,7 @@ impl<const N: usize> Newton<N> {
         step: Step,
         ordering: &Ordering,
         grid: &mut Multigrid<N>,
-    ) -> usize {
+    ) -> Solved {
         let scales: [f32; N] = std::array::from_fn(|equation| step.steps.scales[equation] as f32);
         for ((right, b), weight) in
             self.krylov.vector().as_chunks_mut::<N>().0.iter_mut().zip(&grid.b).zip(&self.weights)
@@ -47,9 +47,9 @@ impl<const N: usize> Newton<N> {
             *right = each!(equation in N => b.0[equation] * weight * scales[equation]);
         }
         let mut system = System::<D, N> { step, ordering, grid, weights: &self.weights };
-        let iterations = self.krylov.solve(&mut system, TOLERANCE, MOST_ITERATIONS);
+        let solved = self.krylov.solve(&mut system, TOLERANCE, MOST_ITERATIONS);
         system.precondition(self.krylov.vector());
-        iterations
+        solved
     }
 }
 

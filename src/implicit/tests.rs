@@ -24,8 +24,14 @@ fn assert_exact<const D: usize, const N: usize>(
         let Evaluated { residual, flow, .. } = &found;
         let (mut blocks, inertia) =
             (Blocks::new(graph.columns.len()), residual.domain.fields(0, 1));
-        Linearisation::<D, N> { residual, flow, inertia: &inertia, ordering: &ordering }
-            .assemble(&mut Workspace::new(residual, 0.0), &mut blocks);
+        Linearisation::<D, N> {
+            residual,
+            flow,
+            inertia: &inertia,
+            ordering: &ordering,
+            damping: 0.0,
+        }
+        .assemble(&mut Workspace::new(residual), &mut blocks);
 
         let (places, nodes) = (cells(&residual.domain), ordering.nodes.concat());
         let mut x = vec![Node::default(); graph.width()];

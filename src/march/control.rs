@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::implicit::Solved;
 use crate::problem::{Marching, Method};
 
 /// What came of a step.
@@ -16,7 +17,7 @@ pub struct Attempt {
     pub left: f64,
     /// The same without the time term.
     pub fall: f64,
-    pub linear_iterations: usize,
+    pub linear: Solved,
     pub evaluations: usize,
 }
 
@@ -35,6 +36,10 @@ const REFINED_CFL: f64 = 10.0;
 const HOPELESS: f64 = 1e-3;
 /// Above this CFL number a start, or a spell of trouble, is over.
 const HEALTHY_CFL: f64 = 100.0;
+/// A linear solution that leaves more than this share of the residual has stalled.
+const STALLED: f64 = 0.3;
+/// One that leaves more than this needs a smaller step.
+const STUCK: f64 = 0.8;
 /// How often a level falls back before the run is given up.
 const MOST_FALL_BACKS: usize = 6;
 /// How many steps of line Gauss-Seidel one matrix serves while the flow changes little.
@@ -48,6 +53,8 @@ pub struct Control {
     pub cfl: f64,
     /// How many steps the implicit matrix has served; 0 if the next step forms a new one.
     pub reuses: usize,
+    /// Whether GMRES has stalled on this level, which then keeps the more stable preconditioner.
+    pub takes_care: bool,
     /// That of the uniform start on the user's grid.
     pub reference_residual: f64,
     /// The largest on this level so far.
@@ -99,7 +106,8 @@ impl Control {
         self.level_iterations += 1;
         self.level_residual = self.level_residual.max(residual);
         self.work += attempt.evaluations as f64 * size;
-        self.linear_iterations += attempt.linear_iterations;
+        self.linear_iterations += attempt.linear.iterations;
+        self.takes_care |= attempt.linear.left > STALLED;
         self.rejected_steps += usize::from(attempt.share == 0.0);
 
         let growth = match marching.method {
@@ -128,7 +136,7 @@ impl Control {
     pub fn refine(&mut self, residual: f64) {
         (self.level, self.level_residual, self.level_iterations) = (self.level - 1, residual, 0);
         (self.first_order_cells, self.fall_backs, self.reuses) = (0, 0, 0);
-        self.cfl = self.cfl.min(REFINED_CFL);
+        (self.cfl, self.takes_care) = (self.cfl.min(REFINED_CFL), false);
     }
 }
 
@@ -148,7 +156,10 @@ pub fn most_left(method: Method) -> f64 {
 }
 
 /// The CFL number follows how nearly linear the step was, and how far it strained any cell.
-fn newton_growth(&Attempt { share, excess, left, .. }: &Attempt) -> f64 {
+fn newton_growth(&Attempt { share, excess, left, linear, .. }: &Attempt) -> f64 {
+    if linear.left > STUCK {
+        return 0.3;
+    }
     let by_left = (0.9 / left).clamp(0.5, 5.0);
     let by_share = if share < 1.0 { by_left.min(1.0) * share.sqrt() } else { by_left };
     by_share.min((2.0 / excess).max(0.5))

@@ -1,6 +1,6 @@
 //! One grid of the sequence, and a pseudo-time step on it.
 
-use super::control::Attempt;
+use super::control::{Attempt, Control};
 use super::update;
 use crate::boundary::ghosts::Cell;
 use crate::field::{Field, shifted, signed};
@@ -121,8 +121,8 @@ impl Level {
         };
     }
 
-    /// Forms the implicit method's matrix at the flow now, for steps of this CFL number.
-    pub fn linearise(&mut self, method: Method, cfl: f64) {
+    /// Forms the implicit method's matrix at the flow now, for the steps that `control` asks for.
+    pub fn linearise(&mut self, method: Method, &Control { cfl, takes_care, .. }: &Control) {
         let Self { residual, now, steps, .. } = self;
         match residual.domain.dimension() {
             2 => steps.set_cfl::<2>(residual, &now.flow, cfl),
@@ -130,7 +130,7 @@ impl Level {
         }
         let implicit =
             self.implicit.get_or_insert_with(|| implicit::solver(residual, steps, method));
-        implicit.linearise(residual, &now.flow, steps);
+        implicit.linearise(residual, &now.flow, steps, takes_care);
         if method == Method::LineGaussSeidel {
             self.linearised
                 .get_or_insert_with(|| residual.new_flow())
@@ -152,8 +152,8 @@ impl Level {
         let Self { residual, now, trial, change, steps, norm, implicit, .. } = self;
         let evaluations = residual.cost.0;
         let step = Step { residual, now, trial, steps, norm: *norm };
-        let linear_iterations = implicit.as_mut().expect("linearised").solve(step, change);
-        let mut attempt = Attempt { linear_iterations, ..Attempt::default() };
+        let linear = implicit.as_mut().expect("linearised").solve(step, change);
+        let mut attempt = Attempt { linear, ..Attempt::default() };
 
         let ranks = residual.domain.ranks.clone();
         let mut share = 1.0;

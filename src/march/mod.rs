@@ -140,7 +140,7 @@ impl Steady {
         if let Some(control) = control.as_ref().filter(|control| control.reuses > 0) {
             fill(Snapshot::Linearised, &level.residual.domain, &mut level.now.flow)?;
             level.accept_flow();
-            level.linearise(method, control.cfl);
+            level.linearise(method, control);
         }
         fill(Snapshot::Now, &level.residual.domain, &mut level.now.flow)?;
         level.accept_flow();
@@ -161,7 +161,7 @@ impl Steady {
         let level = self.levels.last_mut().expect("the user's grid");
         let method = self.setup.marching.method;
         if self.control.reuses == 0 {
-            level.linearise(method, self.control.cfl);
+            level.linearise(method, &self.control);
         }
         let attempt = level.step(control::most_left(method));
         let (cells, residual) = (level.residual.domain.partition.cell_count(), level.rms());

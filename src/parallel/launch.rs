@@ -30,6 +30,19 @@ impl Launch {
     }
 }
 
+/// Open MPI spends a fifth of a second looking for network cards, even when all ranks share one
+/// machine. Call this before MPI starts.
+#[allow(unsafe_code)]
+pub fn skip_networks_on_one_machine() {
+    const NETWORKS: &str = "OMPI_MCA_mtl";
+    let ranks = number("OMPI_COMM_WORLD_SIZE");
+    let is_chosen = [NETWORKS, "OMPI_MCA_pml"].iter().any(|name| std::env::var_os(name).is_some());
+    if ranks.is_some() && ranks == number("OMPI_COMM_WORLD_LOCAL_SIZE") && !is_chosen {
+        // SAFETY: the process has one thread until MPI starts.
+        unsafe { std::env::set_var(NETWORKS, "^psm,psm2,ofi") };
+    }
+}
+
 /// The command that most likely started this job of `ranks` ranks.
 pub fn launch_command(ranks: usize) -> String {
     if number("SLURM_STEP_NUM_TASKS") != Some(ranks) || number("OMPI_COMM_WORLD_SIZE").is_some() {

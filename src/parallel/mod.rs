@@ -64,6 +64,7 @@ impl Ranks {
         else {
             return Ok(Self::alone());
         };
+        launch::skip_networks_on_one_machine();
         let universe =
             mpi::initialize().ok_or_else(|| Error::System("MPI did not start".into()))?;
         let world = universe.world();

@@ -25,7 +25,6 @@ const STEP: f64 = 2e-7;
 
 /// The rows that the differences are taken in.
 pub struct Workspace<const N: usize> {
-    first_order: FirstOrder,
     derivatives: Vec<Derivatives<f32, N>>,
     nudged: Field,
     /// The sources, and what they become when something is nudged.
@@ -33,12 +32,10 @@ pub struct Workspace<const N: usize> {
 }
 
 impl<const N: usize> Workspace<N> {
-    /// `damping` is as in [`FirstOrder`].
-    pub fn new(residual: &Residual, damping: f64) -> Self {
+    pub fn new(residual: &Residual) -> Self {
         let dimension = residual.domain.dimension();
         let length = residual.domain.longest_row();
         Self {
-            first_order: FirstOrder { kernels: residual.kernels, damping },
             derivatives: vec![Derivatives::all(0.0); length + WIDEST],
             nudged: Field::row(length, variable::count(dimension)),
             sources: [0, 1].map(|_| Field::row(length, equation::count(dimension))),
@@ -58,6 +55,8 @@ pub struct Linearisation<'a, const D: usize, const N: usize> {
     /// Each cell's volume over its time step.
     pub inertia: &'a [Field],
     pub ordering: &'a Ordering,
+    /// As in [`FirstOrder`].
+    pub damping: f64,
 }
 
 impl<const D: usize, const N: usize> Linearisation<'_, D, N> {
@@ -159,7 +158,8 @@ impl<const D: usize, const N: usize> Linearisation<'_, D, N> {
             faces,
             length,
         };
-        work.first_order.derivatives::<D, N>(row, &mut work.derivatives);
+        FirstOrder { kernels: self.residual.kernels, damping: self.damping }
+            .derivatives::<D, N>(row, &mut work.derivatives);
     }
 
     fn add_faces(
