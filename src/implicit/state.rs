@@ -100,10 +100,11 @@ impl Steps {
                         for (sum, values) in sums.iter_mut().zip(residuals) {
                             let mut square = V::zero();
                             for (value, &scale) in values.into_iter().zip(&self.scales) {
-                                square = square + (value * weight * scale).squared();
+                                let scaled = value * weight * scale;
+square = scaled.fma(scaled, square);
                             }
                             // Beyond the row's end the weights are zero, and the rest is anything.
-                            *sum = *sum + V::zero().if_below(weight, square, V::zero());
+                            *sum = V::zero().if_below(weight, *sum + square, *sum);
                         }
                     }
                 }

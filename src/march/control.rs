@@ -173,3 +173,42 @@ fn relaxation_growth(&Attempt { excess, fall, .. }: &Attempt, reuses: usize) -> 
         (excess > 0.1 || reuses + 1 >= MOST_REUSES).then(|| 1.1_f64.powi(reuses as i32 + 1))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const NEWTON: Marching =
+        Marching { method: Method::NewtonKrylov, max_cfl: None, coarse_levels: None };
+
+    fn taken(left: f64) -> Attempt {
+        let linear = Solved { iterations: 1, left };
+        Attempt { share: 1.0, excess: 0.01, left, linear, ..Attempt::default() }
+    }
+
+    #[test]
+    fn a_stalled_solution_brings_care_and_a_stuck_one_a_smaller_step() {
+        let mut control = Control::new(1, 1.0, 1.0, &NEWTON);
+        for (left, cfl, takes_care) in [(0.1, 5.0, false), (0.45, 10.0, true), (0.95, 3.0, true)] {
+            control.learn(&taken(left), 1.0, 1.0, &NEWTON);
+            assert_eq!((control.cfl, control.takes_care), (cfl, takes_care));
+        }
+        control.refine(1.0);
+        assert!(!control.takes_care);
+    }
+
+    #[test]
+    fn cells_fall_back_when_small_steps_fail_and_return_when_large_ones_work() {
+        let mut control = Control::new(0, 1.0, 1.0, &NEWTON);
+        let mut first_remedy = |attempt: Attempt| {
+            control.first_order_cells = 1;
+            let remedies = std::iter::repeat_with(|| control.learn(&attempt, 1.0, 1.0, &NEWTON));
+            remedies.take(10).find(|remedy| !matches!(remedy, Remedy::None))
+        };
+        assert!(matches!(first_remedy(Attempt::default()), Some(Remedy::FallBack)));
+        assert!(matches!(first_remedy(taken(0.1)), Some(Remedy::Restore)));
+        let later: Vec<_> =
+            (0..MOST_FALL_BACKS).map(|_| first_remedy(Attempt::default())).collect();
+        assert!(matches!(later[..], [.., Some(Remedy::FallBack), Some(Remedy::GiveUp)]));
+    }
+}

@@ -7,6 +7,7 @@ use super::level::{Level, VACUUM};
 use super::update::excess;
 use crate::field::{Index, shifted, signed};
 use crate::gas::variable::{self, VELOCITY};
+use crate::lanes::Real;
 use crate::mesh::grid::{Range, Side};
 use crate::vector::Vector;
 
@@ -35,7 +36,7 @@ impl Level {
             let near_vacuum = unknown < VELOCITY && cells.get::<f64>(unknown, 0) < 2.0 * VACUUM;
             let is_lost = near_vacuum || !self.now.outflow[tile].get(cell, unknown).is_finite();
             let excess: f64 = excess(&cells, &change, unknown, 0);
-            (if is_lost { f64::MAX } else { excess.max(0.0).min(1e300) }, unknown)
+            (if is_lost { f64::MAX } else { excess.at_least(0.0).at_most(1e300) }, unknown)
         };
         (0..count).map(strain).max_by(|a, b| a.0.total_cmp(&b.0)).expect("some unknowns")
     }

@@ -30,7 +30,7 @@ pub struct Residual {
     /// Those of the flow that was last evaluated.
     pub gradients: Vec<Field>,
     pub vorticity: Vec<Field>,
-    buffers: Vec<Buffers>,
+    buffers: [Buffers; 2],
     ghost_row: Field,
     /// How many evaluations there have been, and the time that they took.
     pub cost: (usize, Duration),
@@ -68,7 +68,7 @@ impl Residual {
             vorticity: domain.fields(0, 1),
             ghost_row: Field::row(domain.longest_row(), gradient::count(dimension)),
             cost: Default::default(),
-            buffers: Buffers::for_rows_of(domain.longest_row(), dimension),
+            buffers: [(); 2].map(|()| Buffers::new(domain.longest_row(), dimension)),
             domain,
         }
     }

@@ -30,13 +30,7 @@ pub struct Buffers {
 }
 
 impl Buffers {
-    /// A set for `i`, one for `j`, and in 3D one for `k` from each row of a band.
-    pub fn for_rows_of(length: usize, dimension: usize) -> Vec<Self> {
-        let count = if dimension == 3 { 2 + band(length) } else { 2 };
-        (0..count).map(|_| Self::new(length, dimension)).collect()
-    }
-
-    fn new(length: usize, dimension: usize) -> Self {
+    pub fn new(length: usize, dimension: usize) -> Self {
         fn rows<const N: usize>(length: usize, dimension: usize) -> [Field; N] {
             std::array::from_fn(|_| Field::row(length, equation::count(dimension)))
         }
@@ -64,35 +58,27 @@ pub struct Sweep<'a, const D: usize> {
     pub metrics: &'a Metrics,
 }
 
-/// How many rows of this length go through all planes together, so that a stencil's planes are
-/// still in cache. Each band repeats the work of a few rows.
-fn band(length: usize) -> usize {
-    (2000 / length.max(1)).clamp(12, 128)
-}
-
 impl<const D: usize> Sweep<'_, D> {
     /// Adds the fluxes to each row of `outflow`, just after `start` has set it.
     pub fn add_fluxes(
         &self,
-        buffers: &mut [Buffers],
+        [along, across]: &mut [Buffers; 2],
         outflow: &mut Field,
         start: impl Fn(Index, &mut Field),
     ) {
         let [length, rows, planes] = self.flow.cells();
-        let [along_i, along_j, along_k @ ..] = buffers else { unreachable!("a set for each axis") };
-        let bands = if D == 3 { rows.div_ceil(along_k.len()) } else { 1 };
-        for band in (0..bands).map(|band| band * rows / bands..(band + 1) * rows / bands) {
-            for (k, j) in (0..planes).flat_map(|k| band.clone().map(move |j| (k, j))) {
-                let row = signed([0, j, k]);
-                start(row, outflow);
-                self.along_row(along_i, row, length + 1);
-                let [inviscid, viscous] = along_i.fluxes();
-                let sides = [0, 1].map(|i| [inviscid.strip([i, 0, 0]), viscous.strip([i, 0, 0])]);
-                self.add_differences(sides, row, outflow);
-                self.across_row(along_j, 1, row, j == band.start, outflow);
-                if D == 3 {
-                    self.across_row(&mut along_k[j - band.start], 2, row, k == 0, outflow);
-                }
+        for row in self.flow.rows() {
+            start(row, outflow);
+            self.along_row(along, row, length + 1);
+            let [inviscid, viscous] = along.fluxes();
+            let sides = [0, 1].map(|i| [inviscid.strip([i, 0, 0]), viscous.strip([i, 0, 0])]);
+            self.add_differences(sides, row, outflow);
+            self.across_row(across, 1, row, outflow);
+        }
+        // In a pass of its own, so that the rows of a stencil are still in cache.
+        if D == 3 {
+            for (j, k) in (0..rows).flat_map(|j| (0..planes).map(move |k| (j, k))) {
+                self.across_row(across, 2, signed([0, j, k]), outflow);
             }
         }
     }
@@ -119,16 +105,9 @@ impl<const D: usize> Sweep<'_, D> {
     }
 
     /// Unless the row is the first along `axis`, `buffers` hold the work on the one before it.
-    fn across_row(
-        &self,
-        buffers: &mut Buffers,
-        axis: usize,
-        row: Index,
-        is_first: bool,
-        outflow: &mut Field,
-    ) {
+    fn across_row(&self, buffers: &mut Buffers, axis: usize, row: Index, outflow: &mut Field) {
         let length = self.flow.cells()[0];
-        if is_first {
+        if row[axis] == 0 {
             self.faces(buffers, axis, row, length);
         }
         self.advance(buffers, axis, shifted(row, axis, 1), length);

@@ -7,8 +7,6 @@
 
 pub mod gradient;
 
-use arrayvec::ArrayVec;
-
 use crate::flux;
 use crate::gas::variable::{self, DENSITY, VELOCITY};
 use crate::gas::{Conserved, Gas, equation};
@@ -80,10 +78,6 @@ struct Sample<V, const D: usize> {
     gradient: [V; D],
 }
 
-/// How many lanes' worth of faces are sampled before their fluxes are found. A variable at a time
-/// reads few enough streams for the processor to fetch ahead.
-const BATCH: usize = 16;
-
 /// The weights of the inner and outer pair of cells round a face.
 struct Stencil<V> {
     mean: [V; 2],
@@ -108,9 +102,9 @@ impl<V: Real> Stencil<V> {
 
     /// The mean, kept from undershooting next to a strong jump if the variable is positive.
     #[inline(always)]
-    fn bounded_mean(&self, cells: &Reader, i: usize, is_positive: bool) -> V {
-        let (mean, pair) =
-            (self.mean(cells, 0, i), cells.beside::<V>(-1, 0, i) + cells.get::<V>(0, i));
+    fn bounded_mean(&self, cells: &Reader, variable: usize, i: usize, is_positive: bool) -> V {
+        let mean = self.mean(cells, variable, i);
+        let pair = cells.beside::<V>(-1, variable, i) + cells.get::<V>(variable, i);
         if is_positive { mean.at_least(pair.abs() * 0.25) } else { mean }
     }
 
@@ -118,6 +112,22 @@ impl<V: Real> Stencil<V> {
     fn slope(&self, cells: &Reader, variable: usize, i: usize) -> V {
         let u: [V; 4] = each!(m in 4 => cells.beside(m as isize - 2, variable, i));
         (u[2] - u[1]).fma(self.slope[0], (u[3] - u[0]) * self.slope[1])
+    }
+
+    #[inline(always)]
+    fn sample<const D: usize>(
+        &self,
+        [cells, gradients]: [&Reader; 2],
+        skew: [V; D],
+        variable: usize,
+        i: usize,
+    ) -> Sample<V, D> {
+        let gradient = each!(d in D => self.mean(gradients, gradient::of(variable, D) + d, i));
+        Sample {
+            mean: self.bounded_mean(cells, variable, i, variable == variable::temperature(D)),
+            slope: self.slope(cells, variable, i) + V::dot(gradient, skew),
+            gradient,
+        }
     }
 }
 
@@ -140,44 +150,26 @@ impl Transport {
         out: StripMut,
         length: usize,
     ) {
-        let densities = cells.skip(DENSITY).stencil(1, length, -2..=1);
+        let cells = cells.stencil(variable::count(D), length, -2..=1);
+        let gradients = gradients.stencil(gradient::count(D), length, -2..=1);
         let faces = faces.reader(face::count(D), length);
         let mut out = out.writer(equation::count(D), length);
-        // Of each velocity component, `nu_tilde` and temperature.
-        let mut samples = [(); 5].map(|()| ArrayVec::<Sample<V, D>, BATCH>::new());
-        for first in (0..length).step_by(BATCH * V::LANES) {
-            let batch = (first..length.min(first + BATCH * V::LANES)).step_by(V::LANES);
-            for variable in VELOCITY..=variable::temperature(D) {
-                let cells = cells.skip(variable).stencil(1, length, -2..=1).fetching_ahead();
-                let gradients = gradients
-                    .skip(gradient::of(variable, D))
-                    .stencil(D, length, -2..=1)
-                    .fetching_ahead();
-                let samples = &mut samples[variable - VELOCITY];
-                samples.clear();
-                for i in batch.clone() {
-                    let stencil = Stencil::<V>::new(
-                        faces.get(face::order(D), i),
-                        faces.get(face::nearness(D), i),
-                    );
-                    let gradient = each!(d in D => stencil.mean(&gradients, d, i));
-                    let slope = stencil.slope(&cells, 0, i)
-                        + V::dot(gradient, faces.vector(face::skew(D), i));
-                    let mean =
-                        stencil.bounded_mean(&cells, i, variable == variable::temperature(D));
-                    samples.push(Sample { mean, slope, gradient });
-                }
-            }
-            for (n, i) in batch.enumerate() {
-                let stencil = Stencil::<V>::new(faces.get(face::order(D), i), V::zero());
-                faces.fetch_next_row::<V>(i);
-                let density = stencil.bounded_mean(&densities, i, true);
-                let (velocity, scalars) =
-                    (each!(c in D => &samples[c][n]), [&samples[D][n], &samples[D + 1][n]]);
-                let flux =
-                    self.flux(density, velocity, scalars, faces.vector(flux::face::NORMAL, i));
-                flux.store(&mut out, i, faces.get(flux::face::AREA, i));
-            }
+        for i in (0..length).step_by(V::LANES) {
+            faces.fetch_next_row::<V>(i);
+            let stencil =
+                Stencil::<V>::new(faces.get(face::order(D), i), faces.get(face::nearness(D), i));
+            let (rows, skew) = ([&cells, &gradients], faces.vector(face::skew(D), i));
+            let velocity = each!(c in D => stencil.sample::<D>(rows, skew, VELOCITY + c, i));
+            let scalars = each!(n in 2 => stencil.sample(rows, skew, variable::nu_tilde(D) + n, i));
+            let (density, normal) = (
+                stencil.bounded_mean(&cells, DENSITY, i, true),
+                faces.vector(flux::face::NORMAL, i),
+            );
+            self.flux(density, velocity, scalars, normal).store(
+                &mut out,
+                i,
+                faces.get(flux::face::AREA, i),
+            );
         }
     }
 
@@ -214,8 +206,8 @@ impl Transport {
     fn flux<V: Real, const D: usize>(
         &self,
         density: V,
-        samples: [&Sample<V, D>; D],
-        [nu_tilde, temperature]: [&Sample<V, D>; 2],
+        samples: [Sample<V, D>; D],
+        [nu_tilde, temperature]: [Sample<V, D>; 2],
         normal: [V; D],
     ) -> Conserved<V, D> {
         let Coefficients { viscosity, conductivity, diffusivity } =

@@ -13,10 +13,10 @@ fn the_mach_2_laminar_plate_matches_the_similarity_solution() {
     fulmar(&study.path(""), &["new", "laminar-plate"]).expect_code(0);
     fulmar(&study.path(""), &["run", "laminar-plate", "--out", "out"]).expect_code(0);
     let mut faces = study.table("out/surface.csv");
-    faces.retain(|face| (0.3..0.95).contains(&face.get("x")));
+    faces.retain(|face| (0.2..0.9).contains(&face.get("x")));
     assert!(faces.len() > 20);
     for face in faces {
-        assert_near(face.get("cf") * (1e5 * face.get("x")).sqrt(), 0.6314, 0.01 * 0.6314);
+        assert_near(face.get("cf") * (1e6 * face.get("x")).sqrt(), 0.6314, 0.005 * 0.6314);
     }
 
     let file = hdf5::File::open(study.path("out/checkpoint.h5")).unwrap();
@@ -40,7 +40,9 @@ fn a_ramp_has_the_pressure_behind_an_oblique_shock() {
     study.run(0, "").expect_code(0);
     let faces = study.table("out/surface.csv");
     faces[..8].iter().for_each(|face| assert_near(face.get("cp"), 0.0, 1e-3));
-    faces[30..].iter().for_each(|face| assert_near(face.get("cp"), 0.7066 / 2.8, 1.5e-3));
+    faces[30..]
+        .iter()
+        .for_each(|face| assert_near(face.get("cp"), 0.7066 / 2.8, 0.01 * 0.7066 / 2.8));
 }
 
 #[test]

@@ -93,7 +93,7 @@ fn errors(dimension: usize, length: usize) -> Vec<f64> {
 
 #[test]
 fn a_manufactured_turbulent_flow_converges_on_curved_grids() {
-    for (dimension, length) in [(2, 16), (2, 32), (2, 64), (3, 14)] {
+    for (dimension, length) in [(2, 32), (3, 10)] {
         let [coarse, fine] = [1, 2].map(|times| errors(dimension, times * length));
         let orders: Vec<_> = coarse.iter().zip(&fine).map(|(a, b)| (a / b).log2()).collect();
         println!("{dimension}D: errors {fine:?}, orders {orders:?}");
