@@ -81,7 +81,9 @@ class Benchmark:
             for each in (run, self._relax(case, iterations // 6, "plain")):
                 summary = each.summary
                 count = summary["residual_evaluations"] * summary["cells"]
-                yield row(f"residual, {grid}, {summary['simd']}", summary["residual_seconds"] / count)
+                yield row(
+                    f"residual, {grid}, {summary['simd']}", summary["residual_seconds"] / count
+                )
 
     def ranks(self) -> Rows:
         """Two ranks, and 64 pieces on one rank, against one piece"""

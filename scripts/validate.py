@@ -9,6 +9,7 @@ from pathlib import Path
 
 from matplotlib import pyplot
 from matplotlib.axes import Axes
+
 from runs import ROOT, SHARED, Run, Solver, argument_parser, binary_of, print_table, read_table
 
 PUBLIC = ["flatplate", "bump2d", "naca0012", "rae2822", "raetaf", "bump3d"]

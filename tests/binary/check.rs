@@ -89,3 +89,13 @@ fn a_near_miss_is_refused_with_both_places() {
         "block 2, face imin, j = [1, 2]",
     ]);
 }
+
+#[test]
+fn euler_flow_on_a_boundary_layer_grid_gets_a_warning() {
+    for (wall, warns) in [("reynolds = 6e6", true), ("first_spacing = 0.002", false)] {
+        let recipe = format!("airfoil = {{ naca = '0012', cells = [64, 32], {wall} }}");
+        let study = crate::study::Study::new(&recipe, "physics.model = 'euler'\nflow.mach = 0.5");
+        let warnings = fulmar(&study.path(""), &["check", "."]).expect_code(0).stderr;
+        assert_eq!(warnings.contains("as thin as for a boundary layer"), warns, "{warnings}");
+    }
+}

@@ -27,7 +27,7 @@ fn assert_as_expected(study: &Study, most_work: f64) {
 
 #[test]
 fn flat_plate() {
-    let Some(study) = solve("flatplate", 0, 1e9) else { return };
+    let Some(study) = solve("flatplate", 0, 165.0) else { return };
     let faces = study.table("out/surface.csv");
     let after = faces.partition_point(|face| face.get("x") < 0.970084);
     let [(x0, cf0), (x1, cf1)] =
@@ -37,34 +37,69 @@ fn flat_plate() {
 
 #[test]
 fn bump_in_2d() {
-    solve("bump2d", 0, 1e9);
+    solve("bump2d", 0, 220.0);
 }
 
 #[test]
 fn naca_0012() {
-    solve("naca0012", 0, 1e9);
+    solve("naca0012", 0, 360.0);
 }
 
 #[test]
-fn rae_2822() {
-    solve("rae2822", 0, 1e9);
-    solve("raetaf", 2, 1e9);
+fn rae_2822_on_the_nparc_grid() {
+    solve("raetaf", 2, 1100.0);
 }
 
 #[test]
 fn bump_in_3d() {
-    solve("bump3d", 0, 1e9);
+    solve("bump3d", 0, 430.0);
 }
 
 #[test]
 fn the_shipped_cases_meet_their_expectations() {
     for (name, most_work) in
-        [("rae2822", 1e9), ("naca0012", 1e9), ("flat-plate", 1e9), ("laminar-plate", 1e9)]
+        [("rae2822", 200.0), ("naca0012", 240.0), ("flat-plate", 125.0), ("laminar-plate", 125.0)]
     {
         let study = Study::new("", "");
         crate::support::fulmar(&study.path(""), &["new", name]).expect_code(0);
         crate::support::fulmar_on(2, &study.path(""), &["run", name, "--out", "out"])
             .expect_code(0);
         assert_as_expected(&study, most_work);
+    }
+}
+
+#[test]
+fn rae_2822_in_one_piece_and_at_most_twice_the_work_in_64() {
+    let Some(study) = solve("rae2822", 0, 220.0) else { return };
+    study.run(0, "solver.residual_drop=10 parallel.pieces=64 --out cut").expect_code(0);
+    assert!(study.number("cut", "work") <= 2.0 * study.number("out", "work"));
+}
+
+#[test]
+fn grids_from_other_tools_converge_with_no_tuning() {
+    for (grid, stream, most_work) in [
+        ("717_wl_L2", "mach = 0.78, alpha = 2, reynolds = 3e6, lift_axis = 'y'", 375.0),
+        ("multi", "mach = 0.2, alpha = 8, reynolds = 9e6", 340.0),
+    ] {
+        let Some(grid) = shared_data(&format!("reader_samples/cgns/{grid}.cgns.gz")) else {
+            return;
+        };
+        let study = Study::new("", "");
+        let case = format!("mesh.file = {grid:?}\nphysics.model = 'sa'\nflow = {{ {stream} }}");
+        study.write("case.toml", case);
+        study.run(0, "solver.max_iterations=200").expect_code(0);
+        assert!(study.number("out", "work") <= most_work, "{}", study.number("out", "work"));
+    }
+}
+
+#[test]
+fn the_benchmark_prints_a_row_for_each_case() {
+    let Some(_) = shared_data("") else { return };
+    let (root, binary) = (env!("CARGO_MANIFEST_DIR"), env!("CARGO_BIN_EXE_fulmar"));
+    let line =
+        format!("'{root}/scripts/benchmark.py' --fulmar '{binary}' --only forces --repeats 1");
+    let table = Study::new("", "").shell(&line).expect_code(0).stdout;
+    for case in ["flatplate", "naca0012", "rae2822", "bump3d"] {
+        assert!(table.contains(&format!("| {case} | ")), "{table}");
     }
 }

@@ -6,7 +6,7 @@ use std::f64::consts::{PI, TAU};
 use super::exact::{Equations, STREAM, in_dimension};
 use super::*;
 use crate::gas::equation::MASS;
-use crate::gas::variable::DENSITY;
+use crate::gas::variable::{DENSITY, VELOCITY};
 use crate::lanes::StripMut;
 use crate::source::{Cells, Source};
 
@@ -96,6 +96,11 @@ fn a_manufactured_turbulent_flow_converges_on_curved_grids() {
     for (dimension, length) in [(2, 32), (3, 10)] {
         let [coarse, fine] = [1, 2].map(|times| errors(dimension, times * length));
         let orders: Vec<_> = coarse.iter().zip(&fine).map(|(a, b)| (a / b).log2()).collect();
-        println!("{dimension}D: errors {fine:?}, orders {orders:?}");
+        // The turbulence is convected at first order, and its viscosity carries that into the rest.
+        assert!(orders.iter().all(|&order| order > 0.9), "{dimension}D: {orders:?}");
+        assert!(
+            fine[VELOCITY] < 0.01 * 0.3 && fine[dimension + 2] < 0.015 * 20.0,
+            "{dimension}D: {fine:?}"
+        );
     }
 }
