@@ -1,4 +1,4 @@
-"""The steady cases on which robustness is measured. Each has a recipe's grid and default settings."""
+"""The steady cases on which robustness is measured, each with a recipe and default settings."""
 
 from dataclasses import dataclass
 from pathlib import Path
