@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::shared_data::shared_data;
 use crate::support::fulmar;
 
-const EULER_CASE: &str = "flow.mach = 0.5\nphysics.model = 'euler'\n[mesh]\n";
+const ANY_CASE: &str = "flow = { mach = 0.5, reynolds = 1e6 }\nphysics.model = 'laminar'\n[mesh]\n";
 
 fn checkout(folder: &str) -> Vec<PathBuf> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join(folder);
@@ -21,7 +21,7 @@ fn report(folder: &Path, arguments: &[&str]) -> String {
 }
 
 fn report_on_mesh(folder: &Path, mesh_table: &str) -> String {
-    fs::write(folder.join("case.toml"), format!("{EULER_CASE}{mesh_table}")).unwrap();
+    fs::write(folder.join("case.toml"), format!("{ANY_CASE}{mesh_table}")).unwrap();
     report(folder, &["."])
 }
 

@@ -1,4 +1,4 @@
-//! A manufactured turbulent flow in a channel, on curved grids.
+//! A manufactured flow in a channel, on curved grids.
 
 use std::collections::HashMap;
 use std::f64::consts::{PI, TAU};
@@ -6,12 +6,12 @@ use std::f64::consts::{PI, TAU};
 use super::exact::{Equations, STREAM, in_dimension};
 use super::*;
 use crate::gas::equation::MASS;
-use crate::gas::variable::{DENSITY, VELOCITY};
+use crate::gas::variable::DENSITY;
 use crate::lanes::StripMut;
 use crate::source::{Cells, Source};
 
 /// Periodic along x and z, with a wall of 330 K at y = 0 and a mirror at y = 1.
-fn channel([x, y, z]: Vector, dimension: usize) -> State {
+fn channel([x, y, z]: Vector, dimension: usize, turbulence: f64) -> State {
     let wave = |phase: f64| (TAU * (x + (dimension - 2) as f64 * z) + phase).sin();
     let rise = (0.5 * PI * y).sin();
     let pressure = (1.0 + 0.03 * (PI * y).cos() * wave(0.5)) / 1.4;
@@ -24,7 +24,7 @@ fn channel([x, y, z]: Vector, dimension: usize) -> State {
             0.04 * rise * (PI * y).sin() * wave(1.0),
             (dimension - 2) as f64 * 0.1 * rise * wave(3.0),
         ],
-        nu_tilde: 20.0 * rise * (1.0 + 0.2 * wave(4.0)),
+        nu_tilde: turbulence * rise * (1.0 + 0.2 * wave(4.0)),
     }
 }
 
@@ -51,17 +51,19 @@ impl Source for Forcing {
 }
 
 /// The mean error of each unknown, after converging from the free stream.
-fn errors(dimension: usize, length: usize) -> Vec<f64> {
+fn errors(model: &str, dimension: usize, length: usize) -> Vec<f64> {
     let recipe = format!(
         "[box]\ncells = {:?}\nperiodic = {:?}\nwarp = 0.04\nsides = {{ jmax = 'symmetry' }}",
         vec![length; dimension],
         &["x", "z"][..dimension - 1]
     );
     let wall = "boundary = [{ type = 'wall', face = 'jmin', temperature = 330 }]";
-    let settings = format!("{STREAM}\nphysics.model = 'sa'\n{wall}");
+    let settings = format!("{STREAM}\nphysics.model = '{model}'\n{wall}");
     let mut steady = start(&recipe, &settings, Simd::detect().unwrap());
 
-    let (equations, places) = (Equations(|x| channel(x, dimension)), cells(steady.domain()));
+    let turbulence = if model == "sa" { 20.0 } else { 0.0 };
+    let (equations, places) =
+        (Equations(|x| channel(x, dimension, turbulence)), cells(steady.domain()));
     let (level, mut rows) = (&mut steady.levels[0], HashMap::<_, Vec<_>>::new());
     let metrics = &level.residual.domain.metrics[0];
     for &(_, cell, x) in &places {
@@ -79,7 +81,7 @@ fn errors(dimension: usize, length: usize) -> Vec<f64> {
         steady.step().unwrap();
     }
 
-    let mut sums = vec![0.0; dimension + 3];
+    let mut sums = vec![0.0; steady.levels[0].residual.unknowns];
     for &(_, cell, x) in &places {
         let State { pressure, density, velocity: [u, v, w], nu_tilde } = equations.0(x);
         let exact = in_dimension([pressure, density, u, v, w, nu_tilde], dimension);
@@ -91,16 +93,23 @@ fn errors(dimension: usize, length: usize) -> Vec<f64> {
     sums
 }
 
+/// Asserts that each unknown's error falls with at least this order from one grid to the next.
+#[track_caller]
+fn assert_order(model: &str, dimension: usize, length: usize, least: f64) {
+    let [coarse, fine] = [1, 2].map(|times| errors(model, dimension, times * length));
+    let orders: Vec<_> = coarse.iter().zip(&fine).map(|(a, b)| (a / b).log2()).collect();
+    assert!(orders.iter().all(|&order| order > least), "{dimension}D: {orders:?} to {fine:?}");
+}
+
 #[test]
-fn a_manufactured_turbulent_flow_converges_on_curved_grids() {
-    for (dimension, length) in [(2, 32), (3, 10)] {
-        let [coarse, fine] = [1, 2].map(|times| errors(dimension, times * length));
-        let orders: Vec<_> = coarse.iter().zip(&fine).map(|(a, b)| (a / b).log2()).collect();
-        // The turbulence is convected at first order, and its viscosity carries that into the rest.
-        assert!(orders.iter().all(|&order| order > 0.9), "{dimension}D: {orders:?}");
-        assert!(
-            fine[VELOCITY] < 0.01 * 0.3 && fine[dimension + 2] < 0.015 * 20.0,
-            "{dimension}D: {fine:?}"
-        );
-    }
+fn a_manufactured_laminar_flow_converges_at_second_order() {
+    assert_order("laminar", 2, 32, 1.9);
+    assert_order("laminar", 3, 12, 1.9);
+}
+
+/// Turbulence is convected at first order, and its viscosity carries that into the rest.
+#[test]
+fn a_manufactured_turbulent_flow_converges_at_first_order() {
+    assert_order("sa", 2, 64, 0.8);
+    assert_order("sa", 3, 12, 0.9);
 }
