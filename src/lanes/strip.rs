@@ -66,6 +66,12 @@ impl<'a> Strip<'a> {
 }
 
 impl<'a> StripMut<'a> {
+    /// The same row, starting at another variable.
+    #[inline(always)]
+    pub fn skip(self, variables: usize) -> Self {
+        Self { origin: self.origin + variables * self.pitch, ..self }
+    }
+
     #[inline(always)]
     pub fn writer(self, variables: usize, length: usize) -> Writer<'a> {
         let padded = length.next_multiple_of(WIDEST);
@@ -114,19 +120,20 @@ impl Reader<'_> {
         assert!(i < self.padded && i.is_multiple_of(V::LANES));
         let row = self.origin.wrapping_offset(offset * self.step as isize);
         let place = row.wrapping_add(opaque(variable * self.pitch + i));
-        if self.fetches_ahead && V::LANES == WIDEST {
-            prefetch(place.wrapping_add(self.variables * self.pitch));
+        if self.fetches_ahead {
+            fetch::<V>(place.wrapping_add(self.variables * self.pitch));
         }
         // SAFETY: `Strip::stencil` checked the extremes that the assertions allow, and `padded` is
         // a multiple of the lanes.
         unsafe { place.cast::<V>().read_unaligned() }
     }
 
-    /// Asks for the next row's variables at `i`, without reading this row's.
+    /// Asks for the variables at `i` in the next row: along the stencil, if that crosses rows.
     #[inline(always)]
     pub fn fetch_next_row<V: Real>(&self, i: usize) {
+        let next = self.origin.wrapping_add(self.step.max(self.variables * self.pitch));
         for variable in 0..self.variables {
-            self.fetching_ahead().get::<V>(variable, i);
+            fetch::<V>(next.wrapping_add(opaque(variable * self.pitch + i)));
         }
     }
 
@@ -164,6 +171,12 @@ impl Writer<'_> {
         unsafe { self.place::<V>(variable, i).write_unaligned(value) }
     }
 
+    /// Asks for a variable that will soon be written. The count may run on into later rows.
+    #[inline(always)]
+    pub fn fetch<V: Real>(&self, variable: usize, i: usize) {
+        fetch::<V>(self.origin.wrapping_add(variable * self.pitch + i));
+    }
+
     #[inline(always)]
     pub fn add<V: Real>(&mut self, variable: usize, i: usize, value: V) {
         self.set(variable, i, self.get::<V>(variable, i) + value);
@@ -180,6 +193,14 @@ fn opaque(mut number: usize) -> usize {
         std::arch::asm!("/* {0} */", inout(reg) number, options(pure, nomem, nostack, preserves_flags));
     }
     number
+}
+
+/// Narrower lanes would ask for each cache line several times.
+#[inline(always)]
+fn fetch<V: Real>(place: *const f64) {
+    if V::LANES == WIDEST {
+        prefetch(place);
+    }
 }
 
 /// Asks for a cache line that will soon be read.

@@ -24,6 +24,7 @@ pub struct Kernels {
 pub struct Buffers {
     low: Field,
     high: [Field; 2],
+    samples: Field,
     raw_viscous: [Field; 3],
     inviscid: [Field; 2],
     viscous: [Field; 2],
@@ -39,6 +40,7 @@ impl Buffers {
         Self {
             low,
             high,
+            samples: Field::row(length, viscous::sample::count(dimension)),
             raw_viscous,
             inviscid: rows(length, dimension),
             viscous: rows(length, dimension),
@@ -72,7 +74,7 @@ impl<const D: usize> Sweep<'_, D> {
             self.along_row(along, row, length + 1);
             let [inviscid, viscous] = along.fluxes();
             let sides = [0, 1].map(|i| [inviscid.strip([i, 0, 0]), viscous.strip([i, 0, 0])]);
-            self.add_differences(sides, row, outflow);
+            self.add_differences(sides, 0, row, outflow);
             self.across_row(across, 1, row, outflow);
         }
         // In a pass of its own, so that the rows of a stencil are still in cache.
@@ -113,7 +115,7 @@ impl<const D: usize> Sweep<'_, D> {
         self.advance(buffers, axis, shifted(row, axis, 1), length);
         let sides =
             [0, 1].map(|n| [buffers.inviscid[n].strip(START), buffers.viscous[n].strip(START)]);
-        self.add_differences(sides, row, outflow);
+        self.add_differences(sides, axis, row, outflow);
     }
 
     /// Does the work that the faces at `start` share with those before them.
@@ -176,6 +178,7 @@ impl<const D: usize> Sweep<'_, D> {
         transport.row::<D>(
             self.kernels.simd,
             rows,
+            &mut buffers.samples,
             buffers.raw_viscous[2].strip_mut(START),
             length,
         );
@@ -192,8 +195,15 @@ impl<const D: usize> Sweep<'_, D> {
     }
 
     /// Adds to a row of cells the inviscid and viscous fluxes through their low and high faces.
-    fn add_differences(&self, [low, high]: [[Strip; 2]; 2], row: Index, outflow: &mut Field) {
-        let length = self.flow.cells()[0];
+    fn add_differences(
+        &self,
+        [low, high]: [[Strip; 2]; 2],
+        axis: usize,
+        row: Index,
+        outflow: &mut Field,
+    ) {
+        let [length, rows, _] = self.flow.cells();
+        let rows_to_next = [0, 1, rows][axis];
         on_lanes!(self.kernels.simd, V => {
             let count = equation::count(D);
             let (inviscid, viscous) = ([low[0].reader(count, length), high[0].reader(count, length)], [low[1].reader(count, length), high[1].reader(count, length)]);
@@ -204,6 +214,7 @@ impl<const D: usize> Sweep<'_, D> {
                 for equation in 0..count {
                     let convected = inviscid[1].get::<V>(equation, i) - inviscid[0].get::<V>(equation, i);
                     let diffused = viscous[1].get::<V>(equation, i) - viscous[0].get::<V>(equation, i);
+                    outflow.fetch::<V>(rows_to_next * count + equation, i);
                     let state = [cells.get(DENSITY, i), cells.get(variable::nu_tilde(D), i)];
                     outflow.add(equation, i, net::<V, D>(equation, convected, [diffused, laplacian], state));
                 }

@@ -52,6 +52,7 @@ pub fn row<const D: usize>(
                 let gradient = gradient::<V, D>(&lines, &metrics, i);
                 for d in 0..D {
                     gradients.set(of(variable, D) + d, i, gradient[d]);
+                    gradients.fetch::<V>(of(variable + 1, D) + d, i);
                 }
             }
         }

@@ -6,11 +6,14 @@
 //! flow, so a linear field has its exact gradient on any grid.
 
 pub mod gradient;
+pub mod sample;
 
+use self::sample::Sample;
+use crate::field::{Field, START};
 use crate::flux;
 use crate::gas::variable::{self, DENSITY, VELOCITY};
 use crate::gas::{Conserved, Gas, equation};
-use crate::lanes::{Reader, Real, Simd, Strip, StripMut, each, on_lanes};
+use crate::lanes::{Real, Simd, Strip, StripMut, each, on_lanes};
 use crate::turbulence::spalart_allmaras as sa;
 
 /// The cells that a flux reads on each side of its face.
@@ -68,109 +71,31 @@ pub struct Coefficients<V> {
     pub diffusivity: V,
 }
 
-/// A variable at a face.
-#[derive(Clone, Copy)]
-struct Sample<V, const D: usize> {
-    mean: V,
-    /// Along the normal.
-    slope: V,
-    /// Interpolated; its part along the normal is less exact than `slope`.
-    gradient: [V; D],
-}
-
-/// The weights of the inner and outer pair of cells round a face.
-struct Stencil<V> {
-    mean: [V; 2],
-    slope: [V; 2],
-}
-
-impl<V: Real> Stencil<V> {
-    #[inline(always)]
-    fn new(order: V, nearness: V) -> Self {
-        let (mean, slope) = (order * (-1.0 / 16.0), order * nearness * (-1.0 / 24.0));
-        Self {
-            mean: [V::splat(0.5) - mean, mean],
-            slope: [slope.fma(V::splat(-3.0), nearness), slope],
-        }
-    }
-
-    #[inline(always)]
-    fn mean(&self, cells: &Reader, variable: usize, i: usize) -> V {
-        let u: [V; 4] = each!(m in 4 => cells.beside(m as isize - 2, variable, i));
-        (u[1] + u[2]).fma(self.mean[0], (u[0] + u[3]) * self.mean[1])
-    }
-
-    /// The mean, kept from undershooting next to a strong jump if the variable is positive.
-    #[inline(always)]
-    fn bounded_mean(&self, cells: &Reader, variable: usize, i: usize, is_positive: bool) -> V {
-        let mean = self.mean(cells, variable, i);
-        let pair = cells.beside::<V>(-1, variable, i) + cells.get::<V>(variable, i);
-        if is_positive { mean.at_least(pair.abs() * 0.25) } else { mean }
-    }
-
-    #[inline(always)]
-    fn slope(&self, cells: &Reader, variable: usize, i: usize) -> V {
-        let u: [V; 4] = each!(m in 4 => cells.beside(m as isize - 2, variable, i));
-        (u[2] - u[1]).fma(self.slope[0], (u[3] - u[0]) * self.slope[1])
-    }
-
-    #[inline(always)]
-    fn sample<const D: usize>(
-        &self,
-        [cells, gradients]: [&Reader; 2],
-        skew: [V; D],
-        variable: usize,
-        i: usize,
-    ) -> Sample<V, D> {
-        let gradient = each!(d in D => self.mean(gradients, gradient::of(variable, D) + d, i));
-        Sample {
-            mean: self.bounded_mean(cells, variable, i, variable == variable::temperature(D)),
-            slope: self.slope(cells, variable, i) + V::dot(gradient, skew),
-            gradient,
-        }
-    }
-}
-
 impl Transport {
-    /// Writes the viscous flux at the low faces of `length` cells.
+    /// Writes the viscous flux at the low faces of `length` cells. `samples` is a row of scratch,
+    /// with [`sample::count`] variables.
     pub fn row<const D: usize>(
         &self,
         simd: Simd,
         [cells, gradients, faces]: [Strip; 3],
+        samples: &mut Field,
         out: StripMut,
         length: usize,
     ) {
-        on_lanes!(simd, V => self.full::<V, D>([cells, gradients, faces], out, length));
-    }
-
-    #[inline(always)]
-    fn full<V: Real, const D: usize>(
-        &self,
-        [cells, gradients, faces]: [Strip; 3],
-        out: StripMut,
-        length: usize,
-    ) {
-        let cells = cells.stencil(variable::count(D), length, -2..=1);
-        let gradients = gradients.stencil(gradient::count(D), length, -2..=1);
-        let faces = faces.reader(face::count(D), length);
-        let mut out = out.writer(equation::count(D), length);
-        for i in (0..length).step_by(V::LANES) {
-            faces.fetch_next_row::<V>(i);
-            let stencil =
-                Stencil::<V>::new(faces.get(face::order(D), i), faces.get(face::nearness(D), i));
-            let (rows, skew) = ([&cells, &gradients], faces.vector(face::skew(D), i));
-            let velocity = each!(c in D => stencil.sample::<D>(rows, skew, VELOCITY + c, i));
-            let scalars = each!(n in 2 => stencil.sample(rows, skew, variable::nu_tilde(D) + n, i));
-            let (density, normal) = (
-                stencil.bounded_mean(&cells, DENSITY, i, true),
-                faces.vector(flux::face::NORMAL, i),
-            );
-            self.flux(density, velocity, scalars, normal).store(
-                &mut out,
-                i,
-                faces.get(flux::face::AREA, i),
-            );
-        }
+        sample::row::<D>(simd, [cells, gradients, faces], samples, length);
+        on_lanes!(simd, V => {
+            let samples = samples.strip(START).reader(sample::count(D), length);
+            let faces = faces.reader(face::count(D), length);
+            let mut out = out.writer(equation::count(D), length);
+            for i in (0..length).step_by(V::LANES) {
+                faces.fetch_next_row::<V>(i);
+                let velocity = each!(c in D => Sample::<V, D>::load(&samples, VELOCITY + c, i));
+                let scalars = each!(n in 2 => Sample::load(&samples, variable::nu_tilde(D) + n, i));
+                let density = samples.get(sample::of(DENSITY, D), i);
+                let flux = self.flux(density, velocity, scalars, faces.vector(flux::face::NORMAL, i));
+                flux.store(&mut out, i, faces.get(flux::face::AREA, i));
+            }
+        });
     }
 
     #[inline(always)]
