@@ -4,7 +4,7 @@ use rstar::{AABB, ParentNode, RTree, RTreeNode, RTreeObject};
 
 use super::grid::{Block, Range};
 use super::topology::Topology;
-use crate::vector::{Vector, add, cross, dot, mean, scale, sub};
+use crate::vector::{IDENTITY, Matrix, Vector, add, apply, cross, dot, mean, scale, sub, unit};
 
 /// The corners of a face, in order round it. A face of a 2D grid has each of its two ends twice.
 pub type Corners = [Vector; 4];
@@ -61,13 +61,15 @@ pub struct Walls(RTree<Face>);
 struct Face {
     corners: Corners,
     envelope: AABB<Vector>,
+    /// Axes that follow the face, and its box in them. Seen from afar, the envelopes of a great
+    /// many slanted faces are nearer than the nearest face; these boxes are not.
+    axes: Matrix,
+    snug: AABB<Vector>,
 }
 
 impl Walls {
     pub fn new(faces: impl Iterator<Item = Corners>) -> Self {
-        Self(RTree::bulk_load(
-            faces.map(|corners| Face { corners, envelope: AABB::from_points(&corners) }).collect(),
-        ))
+        Self(RTree::bulk_load(faces.map(Face::new).collect()))
     }
 
     /// The distance of each point, or infinity when there is no wall. The search starts from the
@@ -91,7 +93,8 @@ fn search<'a>(node: &'a ParentNode<Face>, x: Vector, tried: &Face, nearest: &mut
                 search(parent, x, tried, nearest)
             }
             RTreeNode::Leaf(face)
-                if to_box(x, &face.envelope) < nearest.0 && !std::ptr::eq(face, tried) =>
+                if to_box(apply(&face.axes, x), &face.snug) < nearest.0
+                    && !std::ptr::eq(face, tried) =>
             {
                 let square = face.squared_distance(x);
                 if square < nearest.0 {
@@ -112,6 +115,16 @@ impl RTreeObject for Face {
 }
 
 impl Face {
+    fn new(corners: Corners) -> Self {
+        let [a, b, c, d] = corners;
+        let normal = unit(cross(sub(c, a), sub(d, b)));
+        let across = unit(cross(normal, add(sub(b, a), sub(c, d))));
+        let axes =
+            if across == [0.0; 3] { IDENTITY } else { [normal, across, cross(normal, across)] };
+        let snug = AABB::from_points(&corners.map(|x| apply(&axes, x)));
+        Self { corners, envelope: AABB::from_points(&corners), axes, snug }
+    }
+
     /// A warped face is four triangles round its middle, which no indexing can change.
     fn squared_distance(&self, x: Vector) -> f64 {
         let [a, b, c, d] = self.corners;
@@ -169,6 +182,25 @@ mod tests {
         for (x, distance) in points.iter().zip(walls.distances(points.iter().copied())) {
             let exact = norm(sub(*x, [x[0].clamp(0.0, 20.0), x[1].clamp(0.0, 10.0), 0.0]));
             assert!((distance - exact).abs() < 1e-13);
+        }
+    }
+
+    #[test]
+    fn the_search_misses_no_face_however_it_is_warped_or_collapsed() {
+        let mut random = fastrand::Rng::with_seed(2);
+        let mut point = |size: f64| [0; 3].map(|_| (random.f64() - 0.5) * size);
+        let faces: Vec<Corners> = (0..300)
+            .map(|n| {
+                let middle = point(10.0);
+                let [a, b, c, d] = [0; 4].map(|_| add(middle, point(1.0)));
+                [[a, b, c, d], [a, b, c, c], [a, a, c, c], [a, b, b, a]][n % 4]
+            })
+            .collect();
+        let points: Vec<Vector> = (0..300).map(|n| point(f64::from(n))).collect();
+        let walls = Walls::new(faces.iter().copied());
+        for (&x, distance) in points.iter().zip(walls.distances(points.iter().copied())) {
+            let squares = faces.iter().map(|&face| Face::new(face).squared_distance(x));
+            assert!((distance - squares.fold(f64::INFINITY, f64::min).sqrt()).abs() < 1e-12);
         }
     }
 }
