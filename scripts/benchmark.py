@@ -64,26 +64,23 @@ class Benchmark:
 
     def cells(self) -> Rows:
         """Cost of a cell in 3D RANS, on one core"""
-        peer = self.peer.iteration_cost() if self.peer else None
-
-        def row(what: str, seconds: float) -> dict[str, object]:
-            ratio = {"times less than CFL3D's iteration": peer / seconds} if peer else {}
-            return {"what": what, "µs": 1e6 * seconds, **ratio}
-
-        if peer:
-            yield row("CFL3D's single-grid iteration, 3D bump", peer)
         bump, wing = self.solver.public_case("bump3d"), self._wing(MILLION)
-        for grid, case, iterations in [("3D bump", bump, 200), ("a million cells", wing, 24)]:
+        grids = [("3D bump", bump, (1, 1, 1), 200), ("a million cells", wing, (3, 3, 4), 24)]
+        costs, peers = {}, {}
+        for grid, case, splits, iterations in grids:
+            if self.peer:
+                peers[grid] = self.peer.iteration_cost(splits, iterations)
+                costs[f"CFL3D's iteration, {grid}"] = peers[grid]
             run = self._relax(case, iterations)
             marching = run.history[-1]["seconds"] - run.history[0]["seconds"]
-            per_cell = marching / ((iterations - 1) * run.summary["cells"])
-            yield row(f"line Gauss-Seidel iteration, {grid}", per_cell)
-            for each in (run, self._relax(case, iterations // 6, "plain")):
-                summary = each.summary
+            steps = (iterations - 1) * run.summary["cells"]
+            costs[f"line Gauss-Seidel iteration, {grid}"] = marching / steps
+            for summary in (run.summary, self._relax(case, iterations // 3, "plain").summary):
                 count = summary["residual_evaluations"] * summary["cells"]
-                yield row(
-                    f"residual, {grid}, {summary['simd']}", summary["residual_seconds"] / count
-                )
+                costs[f"residual, {grid}, {summary['simd']}"] = summary["residual_seconds"] / count
+        for what, cost in costs.items():
+            ratios = {f"times less than CFL3D on {grid}": peers[grid] / cost for grid in peers}
+            yield {"what": what, "µs": 1e6 * cost, **ratios}
 
     def ranks(self) -> Rows:
         """Two ranks, and 64 pieces on one rank, against one piece"""

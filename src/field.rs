@@ -34,18 +34,24 @@ pub struct Field {
 impl Field {
     /// Zeros, with `ghosts` layers round the first `dimension` axes.
     pub fn new(cells: [usize; 3], dimension: usize, ghosts: usize, variables: usize) -> Self {
-        let mut pitch = cells[0].next_multiple_of(WIDEST) + (2 * ghosts).next_multiple_of(WIDEST);
+        let layers = std::array::from_fn(|axis| if axis < dimension { ghosts } else { 0 });
+        Self::with_layers(cells, layers, variables)
+    }
+
+    /// Zeros, with so many layers of ghosts at both ends of each axis.
+    pub fn with_layers(cells: [usize; 3], layers: [usize; 3], variables: usize) -> Self {
+        let mut pitch =
+            cells[0].next_multiple_of(WIDEST) + (2 * layers[0]).next_multiple_of(WIDEST);
         if pitch.is_multiple_of(64) {
             // Rows a power of two apart would fight for the same cache sets.
             pitch += WIDEST;
         }
-        let layers = |axis| if axis < dimension { ghosts } else { 0 };
         let row = variables * pitch;
-        let plane = row * (cells[1] + 2 * layers(1));
-        let lead = ghosts.next_multiple_of(WIDEST);
-        let data = vec![0.0; lead + plane * (cells[2] + 2 * layers(2)) + 3 * WIDEST];
+        let plane = row * (cells[1] + 2 * layers[1]);
+        let lead = layers[0].next_multiple_of(WIDEST);
+        let data = vec![0.0; lead + plane * (cells[2] + 2 * layers[2]) + 3 * WIDEST];
         let alignment = data.as_ptr().align_offset(WIDEST * size_of::<f64>());
-        let origin = alignment + lead + layers(1) * row + layers(2) * plane;
+        let origin = alignment + lead + layers[1] * row + layers[2] * plane;
         Self { cells, variables, pitch, steps: [1, row, plane], origin, data }
     }
 

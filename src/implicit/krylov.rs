@@ -1,4 +1,4 @@
-//! GMRES, with its basis in single precision: a Newton step needs only a digit or two.
+//! GMRES in single precision, with its basis kept in half of that: a Newton step needs only a digit.
 
 use std::ops::Range;
 
@@ -24,7 +24,26 @@ pub struct Krylov {
     /// The unknowns of each own piece.
     pieces: Vec<Range<usize>>,
     /// It grows as far as it is needed, and is kept.
-    basis: Vec<Vec<f32>>,
+    basis: Vec<Vec<Half>>,
+    /// What the operator is given, and what it gives.
+    vector: Vec<f32>,
+    image: Vec<f32>,
+}
+
+/// The upper half of an `f32`: its whole range, and between two and three digits.
+#[derive(Clone, Copy, Default)]
+struct Half(u16);
+
+impl Half {
+    #[inline(always)]
+    fn nearest(value: f32) -> Self {
+        Self((value.to_bits().wrapping_add(0x8000) >> 16) as u16)
+    }
+
+    #[inline(always)]
+    fn value(self) -> f32 {
+        f32::from_bits(u32::from(self.0) << 16)
+    }
 }
 
 /// How many numbers are summed in single precision before the sum goes on in double.
@@ -33,12 +52,18 @@ const RUN: usize = 512;
 impl Krylov {
     pub fn new(simd: Simd, pieces: Vec<Range<usize>>) -> Self {
         let length = pieces.last().map_or(0, |piece| piece.end);
-        Self { simd, pieces, basis: vec![vec![0.0; length]] }
+        Self {
+            simd,
+            pieces,
+            basis: Vec::new(),
+            vector: vec![0.0; length],
+            image: vec![0.0; length],
+        }
     }
 
     /// Before solving, the right-hand side, which must have a norm of 1; after it, the solution.
     pub fn vector(&mut self) -> &mut [f32] {
-        &mut self.basis[0]
+        &mut self.image
     }
 
     /// Iterates until the share `tolerance` of the right-hand side is left, or `most` times.
@@ -46,9 +71,12 @@ impl Krylov {
         // The triangular factor by columns, the rotations that made it, and the rotated right side.
         let (mut triangle, mut rotations, mut right) =
             (Vec::<Vec<f64>>::new(), Vec::<(f64, f64)>::new(), vec![1.0_f64]);
+        let mut norm = 1.0;
         while triangle.len() < most && right[triangle.len()].abs() > tolerance {
             let last = triangle.len();
-            let mut column = self.extend_basis(operator, last);
+            self.add_to_basis(last, 1.0 / norm);
+            let mut column = self.orthogonal_image(operator, last);
+            norm = column[last + 1];
             for (row, &(cos, sin)) in rotations.iter().enumerate() {
                 (column[row], column[row + 1]) = (
                     cos * column[row] + sin * column[row + 1],
@@ -71,33 +99,41 @@ impl Krylov {
             right[last] /= column[last];
             (0..last).for_each(|row| right[row] -= right[last] * column[row]);
         }
-        let (solution, others) = self.basis.split_first_mut().expect("a right-hand side");
-        solution.iter_mut().for_each(|value| *value *= right[0] as f32);
-        for run in runs(&(0..solution.len())) {
-            add_multiples(
-                &mut solution[run.clone()],
-                right[1..triangle.len().max(1)].iter().copied(),
-                others,
-                run,
-            );
+        self.image.fill(0.0);
+        for run in runs(&(0..self.image.len())) {
+            let weights = right[..triangle.len()].iter().copied();
+            add_multiples(&mut self.image[run.clone()], weights, &self.basis, run);
         }
         Solved { iterations: triangle.len(), left }
     }
 
-    /// One step of Arnoldi's method, by classical Gram-Schmidt. Returns the new Hessenberg column.
-    fn extend_basis(&mut self, operator: &mut impl Operator, last: usize) -> Vec<f64> {
-        if self.basis.len() == last + 1 {
-            self.basis.push(vec![0.0; self.basis[0].len()]);
+    /// Makes a multiple of the image the basis's vector `last`. The operator is given just what the
+    /// basis keeps, so that rounding errs in the residual and is not magnified in the solution.
+    fn add_to_basis(&mut self, last: usize, factor: f64) {
+        if self.basis.len() == last {
+            self.basis.push(vec![Half::default(); self.image.len()]);
         }
-        let (known, rest) = self.basis.split_at_mut(last + 1);
-        let (known, new) = (&*known, &mut rest[0]);
-        operator.apply(&known[last], new);
+        let places = self.basis[last].iter_mut().zip(&mut self.vector);
+        for ((kept, given), value) in places.zip(&self.image) {
+            *kept = Half::nearest(value * factor as f32);
+            *given = kept.value();
+        }
+    }
 
+    /// One step of Arnoldi's method, by classical Gram-Schmidt. Returns the new Hessenberg column.
+    fn orthogonal_image(&mut self, operator: &mut impl Operator, last: usize) -> Vec<f64> {
+        let (known, new) = (&self.basis[..=last], &mut self.image);
+        operator.apply(&self.vector, new);
+
+        let mut widened = [0.0; RUN];
         let mut by_piece = vec![0.0; self.pieces.len() * known.len()];
         for (piece, sums) in self.pieces.iter().zip(by_piece.chunks_mut(known.len())) {
             on_columns!(self.simd, C => for run in runs(piece) {
                 for (sum, vector) in sums.iter_mut().zip(known) {
-                    *sum += dot::<C>(&vector[run.clone()], &new[run.clone()]);
+                    for (wide, half) in widened.iter_mut().zip(&vector[run.clone()]) {
+                        *wide = half.value();
+                    }
+                    *sum += dot::<C>(&widened[..run.len()], &new[run.clone()]);
                 }
             });
         }
@@ -112,10 +148,7 @@ impl Krylov {
                 *square += dot::<C>(new, new);
             });
         }
-        let norm = operator.sum(&squares, 1)[0].sqrt();
-        let factor = (1.0 / norm) as f32;
-        new.iter_mut().for_each(|value| *value *= factor);
-        column.push(norm);
+        column.push(operator.sum(&squares, 1)[0].sqrt());
         column
     }
 }
@@ -130,12 +163,12 @@ fn runs(piece: &Range<usize>) -> impl Iterator<Item = Range<usize>> + use<> {
 fn add_multiples(
     sum: &mut [f32],
     weights: impl Iterator<Item = f64>,
-    vectors: &[Vec<f32>],
+    vectors: &[Vec<Half>],
     run: Range<usize>,
 ) {
     for (weight, vector) in weights.zip(vectors) {
         for (sum, &value) in sum.iter_mut().zip(&vector[run.clone()]) {
-            *sum += weight as f32 * value;
+            *sum += weight as f32 * value.value();
         }
     }
 }

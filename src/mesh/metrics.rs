@@ -22,7 +22,7 @@ pub struct Metrics {
     /// As [`metric`] lays them out.
     pub stencils: Field,
     /// For each axis, the low face of each cell, as [`face`] lays them out. There is one ghost face
-    /// beyond each side.
+    /// beyond each end of that axis.
     pub faces: Vec<Field>,
 }
 
@@ -46,7 +46,8 @@ impl Metrics {
         let mut cells = Field::new(size, dimension, 0, cell::COUNT);
         let mut centres = Field::new(size, dimension, viscous::REACH, dimension);
         let mut faces: Vec<_> = (0..dimension)
-            .map(|_| Field::new(size, dimension, 2, face::count(dimension)))
+            .map(|axis| std::array::from_fn(|other| 2 * usize::from(other == axis)))
+            .map(|layers| Field::with_layers(size, layers, face::count(dimension)))
             .collect();
         for index in Range::whole(size).iter() {
             let corners = Range::whole([2, 2, dimension - 1]).iter();
