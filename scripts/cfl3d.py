@@ -66,7 +66,9 @@ def _split_grid(grid: bytes, splits: Splits) -> bytes:
         for first in range(0, len(layers), cells + 1):
             for low, high in pairwise(layers[first : first + cells + 1]):
                 for step in range(split):
-                    values.extend(a + (b - a) * step / split for a, b in zip(low, high, strict=True))
+                    values.extend(
+                        a + (b - a) * step / split for a, b in zip(low, high, strict=True)
+                    )
             values.extend(layers[first + cells])
         sizes.append(cells * split + 1)
         stride *= sizes[-1]
