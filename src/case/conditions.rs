@@ -113,12 +113,12 @@ impl<'a> Surroundings<'a> {
             Kind::Inflow => {
                 let static_temperature = temperature(gas, stream);
                 let mach = norm(stream.velocity) / gas.sound_speed(static_temperature);
-                let (heating, compression) = stagnation_ratios(gas, mach);
+                let (heating, _) = stagnation_ratios(gas, mach);
                 Condition::Inflow {
                     total_pressure: given_or_stream(
                         "total_pressure",
                         values.total_pressure,
-                        stream.pressure * compression,
+                        total_pressure(gas, stream),
                     )?,
                     total_temperature: given_or_stream(
                         "total_temperature",
@@ -266,6 +266,11 @@ fn nu_tilde(
 
 pub fn temperature(gas: &Gas, state: &State) -> f64 {
     state.pressure / (gas.gas_constant * state.density)
+}
+
+pub fn total_pressure(gas: &Gas, state: &State) -> f64 {
+    let mach = norm(state.velocity) / gas.sound_speed(temperature(gas, state));
+    state.pressure * stagnation_ratios(gas, mach).1
 }
 
 /// Total over static temperature, and total over static pressure.

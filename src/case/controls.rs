@@ -78,6 +78,7 @@ pub struct SolverTable {
 impl SolverTable {
     pub fn checked(self, file: &TomlFile) -> Result<(Marching, Stopping)> {
         file.require_within("solver.force_tolerance", ..1.0, "below 1")?;
+        file.require_within("solver.residual_drop", 1.0.., "in orders of magnitude, such as 8")?;
         let method = file.choice("solver.method", self.method, Method::NAMES)?;
         let marching = Marching {
             method: method.unwrap_or(Method::NAMES[0].1),

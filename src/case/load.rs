@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::Case;
 use super::claims::{self, Claim};
 use super::conditions::{Sited, Surroundings};
+use super::doubts;
 use super::flow::or;
 use super::placing::{Placed, Placing};
 use crate::boundary::{Boundary, Condition};
@@ -17,7 +18,7 @@ use crate::mesh::joins::{LOOSEST_TOLERANCE, Pairs, USUAL_TOLERANCE};
 use crate::mesh::skin::{Skin, region_text};
 use crate::mesh::topology::{Placement, Plane, Topology};
 use crate::mesh::{coarsen, plane, quality, snap};
-use crate::problem::{Model, Physics};
+use crate::problem::Physics;
 use crate::vector::{Vector, scale, sub};
 use crate::{formats, meshgen};
 
@@ -102,7 +103,11 @@ impl Case {
             Placing::new(pairs, &claims, &self.path, &mut warnings).settle(&patches)?;
         let (physics, boundaries) =
             self.physics(&skin, plane.as_ref(), &claims, &regions, &mut warnings)?;
-        warnings.extend(thin_euler_cell(&skin, plane.as_ref(), &physics, &boundaries));
+        doubts::require_a_way_out(&physics)
+            .map_err(|message| Error::in_file(&self.path, message))?;
+        warnings.extend(doubts::supersonic_inflow(&physics));
+        warnings.extend(doubts::closed_domain(&physics));
+        warnings.extend(doubts::thin_euler_cell(&skin, plane.as_ref(), &physics, &boundaries));
         snap::snap(&mut blocks, &joins);
         let mut topology =
             Topology { cells: blocks.iter().map(Block::cells).collect(), plane, joins, boundaries };
@@ -248,32 +253,4 @@ fn mean_inward_normal(skin: &Skin, regions: &[Region]) -> Vector {
         total += shape.area;
     }
     scale(sum, 1.0 / total)
-}
-
-/// Cells made for a boundary layer resolve the total pressure that any scheme loses at a
-/// stagnation point, and without viscosity that layer separates.
-fn thin_euler_cell(
-    skin: &Skin,
-    plane: Option<&Plane>,
-    physics: &Physics,
-    placements: &[Placement],
-) -> Option<String> {
-    const FLATTEST: f64 = 300.0;
-    let is_thin = |&number: &usize| {
-        let face = skin.face(number);
-        let spacing = skin.shape(&face).spacing;
-        let is_span = |axis| plane.is_some_and(|plane| plane.span_axis[face.block] == axis);
-        let is_long =
-            |&axis: &usize| is_span(axis) || spacing[axis] > FLATTEST * spacing[face.side.axis];
-        face.tangents().iter().all(is_long)
-    };
-    let walls = placements.iter().filter(|placed| {
-        physics.model == Model::Euler && physics.boundaries[placed.boundary].condition.is_wall()
-    });
-    let face = walls.flat_map(|placed| skin.numbers(&placed.region)).find(is_thin)?;
-    Some(format!(
-        "the cells on {} are as thin as for a boundary layer. On a body, `euler` then tends to \
-         separate and not to converge: use a grid with thicker wall cells, or a viscous model",
-        skin.text(face)
-    ))
 }

@@ -4,6 +4,7 @@ mod boundary_table;
 mod claims;
 mod conditions;
 mod controls;
+mod doubts;
 mod flow;
 mod load;
 pub mod memory;
@@ -84,6 +85,11 @@ impl Case {
                 table,
                 format!("[{table}] is not available. This version offers {offer}."),
             ));
+        }
+
+        if let Some(shape) = ["airfoil", "box", "plate"].iter().find(|shape| file.has(shape)) {
+            let cure = "keep it in a file of its own, and name that in a case's `mesh.file`";
+            return Err(file.refuse(shape, format!("[{shape}] is a grid's recipe: {cure}.")));
         }
 
         let tables: Tables = file.decode()?;

@@ -5,11 +5,12 @@ use std::path::Path;
 use super::boundary_table::Kind;
 use super::claims::Claim;
 use crate::error::{Error, Result};
+use crate::mesh::cell::cell_text;
 use crate::mesh::grid::{Patch, Region};
 use crate::mesh::joins::Pairs;
-use crate::mesh::near_miss;
 use crate::mesh::skin::{Skin, region_text};
 use crate::mesh::topology::Join;
+use crate::mesh::{near_miss, overlap};
 
 pub struct Placed {
     pub joins: Vec<Join>,
@@ -55,6 +56,7 @@ impl<'a> Placing<'a> {
         self.hand_out()?;
         self.join_periodic()?;
         self.refuse_near_miss(|face| !spelled_out[face])?;
+        self.refuse_overlap(|face| !spelled_out[face] && self.pairs.is_open(face))?;
         self.hand_out_rest(patches)?;
         self.refuse_bare_faces(patches)?;
         self.check_parted(&parted)?;
@@ -163,6 +165,20 @@ impl<'a> Placing<'a> {
                 self.skin.text(near.face),
                 self.skin.text(near.opposite),
                 near.gap
+            ),
+        ))
+    }
+
+    fn refuse_overlap(&self, suspect: impl Fn(usize) -> bool) -> Result<()> {
+        let Some(found) = overlap::find(self.skin, suspect) else { return Ok(()) };
+        let place = self.skin.shape(&found.face).center;
+        Err(Error::in_file(
+            self.case,
+            format!(
+                "blocks overlap: {} lies inside {}. Overset grids are not supported: blocks must \
+                 meet face to face, with matching points.",
+                region_text(self.skin.blocks, &found.face.region()),
+                cell_text(found.block, found.cell, 1, place)
             ),
         ))
     }

@@ -35,6 +35,12 @@ pub fn run(Arguments { source, output, map }: &Arguments) -> Result<()> {
         return Err(Error::in_file(path, "this input would be overwritten; give -o another name"));
     }
 
+    if let Some(map) = written.get(1).filter(|map| formats::neutral_map::is_foreign(map)) {
+        let message =
+            "this map is not Fulmar's own, and would be overwritten; give -o another name";
+        return Err(Error::in_file(map, message));
+    }
+
     let mut warnings = Vec::new();
     let joins = if is_cgns || has_map { joins(&grid) } else { Ok(Vec::new()) };
     let joins = joins.map_err(|why| warnings.push(format!("no joins are listed, because {why}")));

@@ -76,7 +76,8 @@ fn drop_header(rows: &mut Vec<Row>) -> Reading<()> {
         rows.remove(0);
     } else if rest.iter().all(|row| row.numbers.get(1).is_none_or(|&y| 2.0 * y < lower)) {
         return Err(format!(
-            "line {} announces {upper} + {lower} points, but {} follow; the file may be cut short",
+            "line {} announces {upper} + {lower} points, but {} follow; the file may be cut \
+             short. If that line is a title, start it with a word",
             first.line,
             rest.len()
         ));

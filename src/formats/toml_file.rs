@@ -385,9 +385,11 @@ mod tests {
 
     #[test]
     fn errors_name_the_place_and_the_key() {
-        let cases: [(&str, &[&str], &str); 14] = [
+        let cases: [(&str, &[&str], &str); 16] = [
             ("\ncuont = 1", &[], "job.toml, line 2: unknown key `cuont`. Did you mean `count`?"),
             ("count = 1.5", &[], "line 1: `count` must be a whole number, not 1.5"),
+            ("[[coat]]\ntitle = 'x'", &[], "line 2: `title` belongs above the first table"),
+            ("", &["corner=1,2"], "a list as [1, 2]"),
             ("count = -1", &[], "`count` must not be negative"),
             ("corner = [1,\nnan]", &[], "line 2: `corner.2` must be a finite number"),
             ("corner = [1, 2, 3]", &[], "`corner` must be a list of 2 values, not a list of 3"),

@@ -25,6 +25,10 @@ use crate::parallel::Ranks;
 use crate::problem::{Marching, Physics, Scheme};
 use crate::residual::domain::Domain;
 
+/// Boundaries far from the starting flow can give a residual so large that any fall from it proves
+/// nothing. Convergence is then counted from this one.
+const WILDEST_START: f64 = 1e3;
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Setup {
     pub physics: Physics,
@@ -115,8 +119,9 @@ impl Steady {
 
     /// Whether the residual on the user's grid has fallen by `orders`, or to round-off.
     pub fn has_converged(&self, orders: f64) -> bool {
+        let is_low = self.residual() <= WILDEST_START * 0.1_f64.powf(orders);
         self.control.level == 0
-            && (self.residual_drop() >= orders || self.current().is_at_round_off())
+            && (self.residual_drop() >= orders && is_low || self.current().is_at_round_off())
     }
 
     /// The flow that the implicit matrix came from, if the next iteration uses that matrix again.

@@ -56,6 +56,37 @@ impl Cell {
         add(self.origin, self.derivatives[0])
     }
 
+    /// The point whose `place` along each axis runs from -1/2 to 1/2.
+    pub fn point(&self, place: [f64; 3]) -> Vector {
+        add(self.origin, self.derivative(0, place))
+    }
+
+    /// Whether a point is clearly inside, by Newton's method for its place.
+    pub fn holds(&self, point: Vector) -> bool {
+        let mut place = [0.0; 3];
+        for _ in 0..10 {
+            let miss = sub(sub(point, self.origin), self.derivative(0, place));
+            let edges: [Vector; 3] = from_fn(|axis| self.derivative(1 << axis, place));
+            let step: Vector = from_fn(|axis| {
+                triple([miss, edges[(axis + 1) % 3], edges[(axis + 2) % 3]]) / triple(edges)
+            });
+            place = add(place, step);
+            if norm(step) < 1e-4 {
+                return place.iter().all(|share| share.abs() < 0.49);
+            }
+        }
+        false
+    }
+
+    /// At a `place`, the position's derivative along the `axes` whose bits are set.
+    fn derivative(&self, axes: usize, place: [f64; 3]) -> Vector {
+        let term = |all: usize| {
+            let further = (0..3).filter(|axis| (all ^ axes) >> axis & 1 == 1);
+            scale(self.derivatives[all], further.map(|axis| place[axis]).product())
+        };
+        (0..8).filter(|all| all & axes == axes).map(term).fold([0.0; 3], add)
+    }
+
     /// The mean of the four edges along each axis.
     pub fn edges(&self) -> [Vector; 3] {
         from_fn(|axis| self.derivatives[1 << axis])

@@ -44,6 +44,16 @@ pub struct Range {
 }
 
 impl Range {
+    /// Evenly spread indices, at most `most` along each axis.
+    pub fn samples(self, most: usize) -> impl Iterator<Item = [usize; 3]> {
+        let counts = self.size().map(|count| count.min(most));
+        Self::whole(counts).iter().map(move |sample| {
+            std::array::from_fn(|a| {
+                self.start[a] + (2 * sample[a] + 1) * self.size()[a] / (2 * counts[a])
+            })
+        })
+    }
+
     pub fn whole(size: [usize; 3]) -> Self {
         Self { start: [0; 3], end: size }
     }

@@ -8,6 +8,7 @@ pub mod joins;
 pub mod levels;
 pub mod metrics;
 pub mod near_miss;
+pub mod overlap;
 pub mod partition;
 pub mod plane;
 pub mod quality;

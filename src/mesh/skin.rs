@@ -10,7 +10,7 @@ use crate::vector::Vector;
 
 pub struct Skin<'a> {
     pub blocks: &'a [Block],
-    span: Vector,
+    pub span: Vector,
     /// Every side but those across the span, in order, with the number of its first face.
     sides: Vec<(Region, usize)>,
     count: usize,

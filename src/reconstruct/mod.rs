@@ -8,7 +8,7 @@ mod tests;
 use serde::{Deserialize, Serialize};
 
 use crate::gas::variable::{self, VELOCITY};
-use crate::lanes::{Reader, Real, Simd, Strip, StripMut, on_lanes};
+use crate::lanes::{Reader, Real, Simd, Strip, StripMut, Writer, on_lanes};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Reconstruction {
@@ -28,12 +28,14 @@ impl Reconstruction {
     }
 }
 
-/// A way to find how far a variable's edge values lie from its cell value.
+/// A way to find how far a quantity's edge values lie from its cell value.
 trait Method {
     const REACH: isize;
 
-    /// The increments to the low and the high edge of the cells at `i`.
-    fn increments<V: Real>(cells: &Reader, i: usize, epsilon: V) -> [V; 2];
+    /// For each of a quantity's `C` components, the increments to the low and the high edge of the
+    /// cells at `i`. A vector's must turn with it: else the answer depends on the axes, and mass
+    /// seeps through slanted slip walls.
+    fn increments<V: Real, const C: usize>(cells: &Reader, i: usize, epsilon: V) -> [[V; 2]; C];
 }
 
 struct FirstOrder;
@@ -42,8 +44,8 @@ impl Method for FirstOrder {
     const REACH: isize = 0;
 
     #[inline(always)]
-    fn increments<V: Real>(_: &Reader, _: usize, _: V) -> [V; 2] {
-        [V::zero(); 2]
+    fn increments<V: Real, const C: usize>(_: &Reader, _: usize, _: V) -> [[V; 2]; C] {
+        [[V::zero(); 2]; C]
     }
 }
 
@@ -81,31 +83,45 @@ impl Reconstructor {
         length: usize,
     ) {
         let nu_tilde = variable::nu_tilde(self.dimension);
-        let sharpness = cells.skip(variable::sharpness(self.dimension)).reader(1, length);
-        let (mut low, mut high) =
-            (low.writer(nu_tilde + 1, length), high.writer(nu_tilde + 1, length));
-        for variable in 0..nu_tilde {
-            let cells =
-                cells.skip(variable).stencil(1, length, -M::REACH..=M::REACH).fetching_ahead();
-            let epsilon = V::splat(self.epsilon[variable.min(VELOCITY)]);
-            for i in (0..length).step_by(V::LANES) {
-                let (value, sharpness): (V, V) = (cells.get(0, i), sharpness.get(0, i));
-                let [down, up] = M::increments(&cells, i, epsilon);
-                let (mut down, mut up) = (down.fma(sharpness, value), up.fma(sharpness, value));
-                if variable < VELOCITY {
-                    let floor = value * LEAST_SHARE;
-                    (down, up) = (down.at_least(floor), up.at_least(floor));
-                }
-                low.set(variable, i, down);
-                high.set(variable, i, up);
-            }
+        let mut edges = [low.writer(nu_tilde + 1, length), high.writer(nu_tilde + 1, length)];
+        for variable in 0..VELOCITY {
+            self.quantity::<V, M, 1>(cells, variable, &mut edges, length);
+        }
+        match self.dimension {
+            2 => self.quantity::<V, M, 2>(cells, VELOCITY, &mut edges, length),
+            _ => self.quantity::<V, M, 3>(cells, VELOCITY, &mut edges, length),
         }
         let cells = cells.skip(nu_tilde).reader(1, length);
         // First order keeps the turbulence variable from undershooting at a boundary layer's edge.
         for i in (0..length).step_by(V::LANES) {
             let value: V = cells.get(0, i);
-            low.set(nu_tilde, i, value);
-            high.set(nu_tilde, i, value);
+            edges[0].set(nu_tilde, i, value);
+            edges[1].set(nu_tilde, i, value);
+        }
+    }
+
+    /// The `C` variables from `first`: pressure, density, or the velocity.
+    #[inline(always)]
+    fn quantity<V: Real, M: Method, const C: usize>(
+        &self,
+        cells: Strip,
+        first: usize,
+        edges: &mut [Writer; 2],
+        length: usize,
+    ) {
+        let sharpness = cells.skip(variable::sharpness(self.dimension)).reader(1, length);
+        let cells = cells.skip(first).stencil(C, length, -M::REACH..=M::REACH).fetching_ahead();
+        let epsilon = V::splat(self.epsilon[first]);
+        for i in (0..length).step_by(V::LANES) {
+            let increments = M::increments::<V, C>(&cells, i, epsilon);
+            for c in 0..C {
+                let value: V = cells.get(c, i);
+                for side in 0..2 {
+                    let edge = increments[c][side].fma(sharpness.get(0, i), value);
+                    let kept = if C == 1 { edge.at_least(value * LEAST_SHARE) } else { edge };
+                    edges[side].set(first + c, i, kept);
+                }
+            }
         }
     }
 }

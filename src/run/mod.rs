@@ -236,11 +236,21 @@ impl Run<'_> {
             Ending::ResidualFell | Ending::ForcesSettled => (0, None),
             Ending::Stopped(_) => (4, Some(format!("resume with: {command}"))),
             Ending::IterationLimit => {
-                (5, Some(format!("raise the limit, and resume with: {command}")))
+                let limit = format!("--set solver.max_iterations={}", 2 * self.iteration().max(1));
+                (5, Some(format!("to go twice as far, resume with: {command} {limit}")))
             }
             Ending::Diverged(trouble) => return Err(self.divergence(trouble)),
         };
         summary.lines().iter().chain(&advice).for_each(|line| self.say(line));
+        if let cells @ 1.. = self.steady.control().first_order_cells
+            && self.ranks.is_root()
+        {
+            warn(format!(
+                "{cells} cells fell back to first order to keep the flow physical, and still are. \
+                 The answer is less accurate there, and may depend on the pieces; the checkpoint's \
+                 `sharpness` marks them"
+            ));
+        }
         Ok(code)
     }
 

@@ -36,6 +36,10 @@ impl Block {
         Self { size, points: indices(size).map(source).map(point).collect(), sides: self.sides }
     }
 
+    pub fn moved(self, motion: impl Fn([f64; 3]) -> [f64; 3]) -> Self {
+        Self { points: self.points.into_iter().map(motion).collect(), ..self }
+    }
+
     pub fn reversed(&self, axis: usize) -> Self {
         let mut block = self.rebuilt(self.size, |mut index| {
             index[axis] = self.size[axis] - 1 - index[axis];

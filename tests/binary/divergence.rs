@@ -31,3 +31,30 @@ fn a_lost_fight_names_the_place_and_keeps_the_last_good_flow() {
         }
     }
 }
+
+#[test]
+fn a_fall_from_a_wild_start_is_not_convergence() {
+    let study = Study::new(
+        "box = { cells = [16, 16], periodic = ['y'] }",
+        "physics.model = 'laminar'
+         flow = { mach = 0.2, reynolds = 100 }
+         boundary = [
+             { type = 'extrapolate', patch = 'imin' },
+             { type = 'outflow', patch = 'imax', pressure = 101325 },
+         ]",
+    );
+    study.run(0, "solver.max_iterations=60");
+    let history = study.table("out/history.csv");
+    let first_fall = history.iter().position(|row| row.get("residual_drop") > 8.0).unwrap();
+    assert!(history[first_fall].get("residual") > 1e-3 && first_fall + 1 < history.len());
+}
+
+#[test]
+fn a_run_that_ends_with_cells_of_first_order_says_so() {
+    let study = emptying_tube();
+    study.run(0, "").expect_code(3);
+    let history = study.table("out/history.csv");
+    let fallen = history.iter().position(|row| row.get("first_order_cells") > 0.0).unwrap();
+    let outcome = study.run(0, &format!("--fresh solver.max_iterations={}", fallen + 1));
+    assert!(outcome.expect_code(5).stderr.contains("cells fell back to first order"));
+}

@@ -64,6 +64,8 @@ fn a_nozzle_passes_the_isentropic_mass_flow() {
         let found = study.summary("out")["boundaries"][name]["mass_flow"].as_f64().unwrap();
         assert_near(found * outward, exact, 2e-3 * exact);
     }
+    let seepage = study.summary("out")["boundaries"]["slip-wall"]["mass_flow"].as_f64().unwrap();
+    assert_near(seepage, 0.0, 1e-12 * exact);
 }
 
 #[test]

@@ -55,6 +55,19 @@ impl<'a> Job<'a> {
         if self.ranks == 0 { launcher } else { launcher.into_iter().flat_map(children).collect() }
     }
 
+    /// Open MPI 4.1's `mpirun` can deadlock when a rank dies as it starts. The ranks must still end.
+    pub fn finish_after_kill(mut self) -> Outcome {
+        let began = Instant::now();
+        while self.child.as_mut().unwrap().try_wait().unwrap().is_none() {
+            assert!(began.elapsed() < PATIENCE, "a rank outlived the kill");
+            if began.elapsed().as_secs() >= 3 && !self.ranks().into_iter().any(is_alive) {
+                send("KILL", &self.launcher());
+            }
+            std::thread::sleep(Duration::from_millis(5));
+        }
+        self.finish()
+    }
+
     pub fn finish(mut self) -> Outcome {
         self.child.take().unwrap().wait_with_output().unwrap().into()
     }
@@ -78,6 +91,11 @@ pub fn send(signal: &str, processes: &[u32]) {
 pub fn iterations_written(study: &Study) -> usize {
     let history = fs::read_to_string(study.path("out/history.csv")).unwrap_or_default();
     history.matches('\n').count().saturating_sub(1)
+}
+
+fn is_alive(process: u32) -> bool {
+    let status = fs::read_to_string(format!("/proc/{process}/status"));
+    status.is_ok_and(|status| !status.contains("\nState:\tZ"))
 }
 
 fn family(process: u32) -> Vec<u32> {

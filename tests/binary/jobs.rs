@@ -115,7 +115,7 @@ fn fifty_kills_lose_only_the_work_since_the_last_checkpoint() {
             job.wait_until(|_| has_draft(&study));
         }
         send("KILL", &victims);
-        let outcome = job.finish();
+        let outcome = job.finish_after_kill();
         assert!(
             !["warning:", "error:"].iter().any(|word| outcome.stderr.contains(word)),
             "{}",

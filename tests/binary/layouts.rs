@@ -59,6 +59,16 @@ fn a_2d_grid_gives_the_same_forces_however_it_is_cut_or_indexed() {
 }
 
 #[test]
+fn a_grid_that_is_turned_with_its_stream_has_the_same_forces() {
+    let turned = |degrees: f64| {
+        let (sin, cos) = degrees.to_radians().sin_cos();
+        let block = bump([24, 20, 0]).moved(|[x, y, z]| [cos * x - sin * y, sin * x + cos * y, z]);
+        forces(&study_on(&[block], TURBULENT), 0, &format!("flow.alpha={}", 3.0 + degrees))
+    };
+    assert_same_forces(turned(35.0), turned(0.0));
+}
+
+#[test]
 fn a_3d_grid_gives_the_same_forces_however_it_is_cut_or_indexed() {
     let whole = bump([12, 14, 8]);
     let study = study_on(std::slice::from_ref(&whole), TURBULENT);
@@ -110,7 +120,6 @@ fn annulus(turn: f64, seam: &'static str) -> Block {
 fn a_periodic_sector_has_its_share_of_the_whole_annulus() {
     let settings = "physics.model = 'laminar'
         flow = { mach = 0.3, alpha = 90, reynolds = 200 }
-        scheme.reconstruction = 'first-order'
         solver.residual_drop = 11";
     let loads = |block: Block| {
         let study = study_on(&[block], settings);

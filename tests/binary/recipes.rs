@@ -81,6 +81,10 @@ fn plot3d_gets_a_map_with_the_wall_and_the_wake_cut() {
 
     let onto_map = ["mesh", "c.xyz", "--map", "c.nmf", "-o", "c.bin"];
     fulmar(folder.path(), &onto_map).expect_refusal(&["c.nmf", "overwritten"]);
+    let again = || fulmar(folder.path(), &["mesh", "recipe.toml", "-o", "c.xyz"]);
+    again().expect_code(0);
+    fs::write(folder.path().join("c.nmf"), "mine").unwrap();
+    again().expect_refusal(&["c.nmf", "overwritten"]);
     fulmar(folder.path(), &["mesh", "c.xyz", "-o", "./c.xyz"]).expect_refusal(&["overwritten"]);
     fulmar(folder.path(), &["mesh", "c.xyz", "-o", "c.stl"]).expect_refusal(&[".cgns"]);
     fulmar(folder.path(), &["mesh", "c.xyz", "-o", "missing/c.bin"]).expect_code(1);

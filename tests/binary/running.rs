@@ -50,10 +50,11 @@ fn metres_and_millimetres_give_the_same_coefficients() {
 fn the_iteration_limit_gives_code_5_and_results_on_the_users_grid() {
     let study = Study::airfoil();
     let said = study.run(2, "solver.max_iterations=2 solver.coarse_levels=1").expect_code(5).stdout;
-    assert!(said.contains("resume with: mpirun -n 2 "), "{said}");
     assert_eq!(study.summary("out")["status"], "unconverged");
     assert_eq!(study.table("out/history.csv")[1].get("level"), 1.0);
     assert_eq!(study.table("out/surface.csv").len(), 32);
+    study.shell(said.split_once("resume with: ").unwrap().1).expect_code(5);
+    assert_eq!(["iterations", "ranks"].map(|key| study.number("out", key)), [4.0, 2.0]);
 }
 
 #[test]

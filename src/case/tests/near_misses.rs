@@ -95,3 +95,20 @@ fn a_block_given_twice_is_refused() {
         &["same space", "block 1", "block 2"],
     );
 }
+
+#[test]
+fn blocks_that_reach_into_each_other_are_refused() {
+    for shift in [[-0.5, 0.0, 0.0], [-1.3, 2.2, 1.4]] {
+        let words = ["overlap", "inside block", "Overset"];
+        assert_refused(load_grid(neighbours(shift), "", &[FARFIELD]), &words);
+    }
+    let ring = |turn: f64| {
+        moved(&lattice([25, 4, 1]), |[i, j, _]| {
+            let (sin, cos) = (turn * PI * i / 12.0).sin_cos();
+            [4.5 + (1.0 + 0.3 * j) * cos, 4.5 + (1.0 + 0.3 * j) * sin, 0.0]
+        })
+    };
+    assert!(load(vec![ring(1.0)], &[FARFIELD]).is_ok());
+    assert_refused(load(vec![ring(1.1)], &[FARFIELD]), &["overlap"]);
+    assert_refused(load(vec![lattice([10, 10, 1]), ring(1.0)], &[FARFIELD]), &["overlap"]);
+}

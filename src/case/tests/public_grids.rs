@@ -135,9 +135,6 @@ fn real_trailing_edges_and_wing_tips_are_no_near_misses() {
             return;
         };
         let without_patches = crate::formats::read_grid(&path).unwrap().blocks;
-        assert_eq!(
-            load(without_patches, &["{ type = 'wall', rest = true }"]).unwrap().warnings,
-            [""; 0]
-        );
+        assert_eq!(load(without_patches, &[FARFIELD]).unwrap().warnings, [""; 0]);
     }
 }

@@ -12,7 +12,7 @@ mod write;
 use serde::{Deserialize, Serialize};
 
 pub use self::read::apply;
-pub use self::write::write;
+pub use self::write::{is_foreign, write};
 use crate::mesh::grid::Side;
 
 /// The axis that each pair of faces closes: faces 1 and 2 are `kmin` and `kmax`.

@@ -1,14 +1,22 @@
 //! Writes the neutral map of a grid. A 2D grid gets the map of its form with two planes in `i`.
 
 use std::io::{self, Write};
+use std::path::Path;
 
 use super::{FACE_AXES, Label, PLANAR_AXES, kinds, range_axes};
 use crate::formats::corners::{self, Corners};
 use crate::mesh::grid::{Block, Grid, Patch, Region, Side};
 use crate::mesh::topology::Join;
 
+const SIGNATURE: &str = "# Neutral map, written by Fulmar";
+
+/// Whether there is a file at `path` that did not come from [`write`].
+pub fn is_foreign(path: &Path) -> bool {
+    std::fs::read(path).is_ok_and(|bytes| !bytes.starts_with(SIGNATURE.as_bytes()))
+}
+
 pub fn write(sink: &mut dyn Write, grid: &Grid, joins: &[Join]) -> io::Result<()> {
-    writeln!(sink, "# Neutral map, written by Fulmar\n# Block  IDIM  JDIM  KDIM")?;
+    writeln!(sink, "{SIGNATURE}\n# Block  IDIM  JDIM  KDIM")?;
     writeln!(sink, "{:7}", grid.blocks.len())?;
     for (index, block) in grid.blocks.iter().enumerate() {
         let [i, j, k] = map_axes(grid, index).map(|axis| map_size(block)[axis]);

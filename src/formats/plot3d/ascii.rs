@@ -27,12 +27,14 @@ pub fn read(path: &Path, source: &mut dyn Read) -> Result<Vec<Block>> {
     let admitted = layouts.iter().filter(|layout| layout.admit(available).is_ok());
     let mut values = Values::new(admitted.map(Layout::length).max().unwrap_or(0));
     opening.into_iter().for_each(|run| values.push(run));
-    while values.count <= values.room
+    // A short file under a vast header is cut short, whatever the memory.
+    let enough = values.room.max(1 << 20);
+    while values.count <= enough
         && let Some(run) = numbers.next()?
     {
         values.push(run);
     }
-    if values.count > values.room {
+    if values.count > enough {
         likeliest.admit(available).map_err(refuse)?;
         while let Some(run) = numbers.next()? {
             values.push(run);

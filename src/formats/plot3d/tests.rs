@@ -234,6 +234,7 @@ fn bad_text_is_explained() {
         ("2 2\n99999999999999*.5", "more than its header"),
         ("0.5 0.25\n", "neither CGNS nor a Plot3D grid"),
         ("1\n-3 3 3\n0.5", "neither CGNS nor a Plot3D grid"),
+        ("1\n1250 1250 1250\n0.5 1 2", "cut short"),
         ("1\n2 2 2\n7*.5", "17 of the values"),
         ("1\n400 400 100\n40000000*.5", "8000000 of the values"),
         ("1\n100000 100000 100000\n3000000000000000*1", "limit of 2000000000"),

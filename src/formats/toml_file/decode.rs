@@ -63,6 +63,9 @@ impl<'a> Entry<'a> {
 
     fn must_be<T>(&self, wanted: &str) -> Result<T, Fault> {
         let found = match &self.node.value {
+            Value::Text(text) if text.contains(',') => {
+                format!("\"{text}\". Write a fraction as 0.5, and a list as [1, 2]")
+            }
             Value::Text(text) => format!("\"{text}\""),
             Value::Integer(number) => number.to_string(),
             Value::Float(number) => format!("{number:?}"),
@@ -205,7 +208,10 @@ impl<'de> Deserializer<'de> for Entry<'_> {
             && let Some((name, node)) =
                 entries.iter().find(|entry| !fields.contains(&entry.0.as_str()))
         {
-            let message = unknown_key(&self.child(name, node).key, fields);
+            let message = match name.as_str() {
+                "title" if !self.key.is_empty() => "`title` belongs above the first table.".into(),
+                _ => unknown_key(&self.child(name, node).key, fields),
+            };
             return Err(Fault { origin: Some(node.origin.clone()), message });
         }
         self.deserialize_map(visitor)

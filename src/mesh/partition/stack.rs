@@ -48,13 +48,9 @@ impl Stack {
 /// How many times thinner a block's cells are along each axis than along the others, on average
 /// and within bounds. The span of a 2D grid has 0.
 pub fn stiffness(topology: &Topology, blocks: &[Block], block: usize, cells: Range) -> [f64; 3] {
-    let samples = Range::whole(cells.size().map(|count| count.min(16)));
+    let samples: Vec<_> = cells.samples(16).collect();
     let mut mean = [0.0; 3];
-    for sample in samples.iter() {
-        let index: [usize; 3] = std::array::from_fn(|axis| {
-            cells.start[axis]
-                + (2 * sample[axis] + 1) * cells.size()[axis] / (2 * samples.end[axis])
-        });
+    for &index in &samples {
         let edge = |axis: usize| {
             let mut next = index;
             next[axis] += 1;
@@ -63,7 +59,7 @@ pub fn stiffness(topology: &Topology, blocks: &[Block], block: usize, cells: Ran
         for axis in topology.axes(block) {
             let others = topology.axes(block).filter(|&other| other != axis).map(edge);
             let ratio = others.fold(f64::INFINITY, f64::min) / edge(axis);
-            mean[axis] += ratio.clamp(0.5, 100.0) / samples.count() as f64;
+            mean[axis] += ratio.clamp(0.5, 100.0) / samples.len() as f64;
         }
     }
     mean
