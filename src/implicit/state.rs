@@ -5,7 +5,13 @@ use crate::gas::variable;
 use crate::gas::{Primitive, equation};
 use crate::lanes::{Reader, Real, on_lanes};
 use crate::mesh::grid::Range;
+use crate::mesh::metrics::cell;
 use crate::residual::Residual;
+
+/// Friction heats the gas, which raises its viscosity and so the friction. A time step longer than
+/// that takes reverses the change, and leaves cold, fast spots on a wall that a supersonic stream
+/// starts along. A wall's face has twice its cell's shear, so this is twice the rate there.
+const HEATING: f64 = 8.0;
 
 pub struct Iterate {
     pub flow: Vec<Field>,
@@ -44,6 +50,7 @@ impl Steps {
 
     /// Gives each cell the time step of the CFL number `cfl`, as if it were a cube of its volume.
     /// A thin cell's own limit would hold a boundary layer back, and its line is solved exactly.
+    /// `residual` must have evaluated `flow` last.
     pub fn set_cfl<const D: usize>(&mut self, residual: &Residual, flow: &[Field], cfl: f64) {
         for (tile, inertia) in self.inertia.iter_mut().enumerate() {
             let length = inertia.cells()[0];
@@ -51,12 +58,20 @@ impl Steps {
                 on_lanes!(residual.kernels.simd, V => {
                     let cells = flow[tile].strip(row).reader(variable::count(D), length);
                     let weights = self.weights[tile].strip(row).reader(1, length);
+                    let metrics = residual.domain.metrics[tile].cells.strip(row).reader(cell::COUNT, length);
+                    let vorticity = residual.vorticity[tile].strip(row).reader(1, length);
                     let mut inertia = inertia.strip_mut(row).writer(1, length);
                     for i in (0..length).step_by(V::LANES) {
                         let state = Primitive::<V, D>::load(&cells, i);
                         let sound = (state.pressure * residual.kernels.gamma / state.density).sqrt();
                         let fastest = V::dot(state.velocity, state.velocity).sqrt() + sound;
-                        inertia.set(0, i, fastest * (D as f64 / cfl) / weights.get::<V>(0, i));
+                        let mut rate = fastest * D as f64 / weights.get::<V>(0, i);
+                        if let Some(transport) = &residual.kernels.transport {
+                            let viscosity: V = transport.gas.viscosity(cells.get(variable::temperature(D), i));
+                            let heat = viscosity * vorticity.get::<V>(0, i).squared() * metrics.get::<V>(cell::VOLUME, i);
+                            rate = rate + heat * (HEATING * (residual.kernels.gamma - 1.0)) / state.pressure;
+                        }
+                        inertia.set(0, i, rate * (1.0 / cfl));
                     }
                 });
             }

@@ -58,3 +58,17 @@ fn a_run_that_ends_with_cells_of_first_order_says_so() {
     let outcome = study.run(0, &format!("--fresh solver.max_iterations={}", fallen + 1));
     assert!(outcome.expect_code(5).stderr.contains("cells fell back to first order"));
 }
+
+#[test]
+fn a_supersonic_start_leaves_no_cold_spot_on_the_wall() {
+    let study = Study::new(
+        "airfoil = { naca = '0006', cells = [160, 64], reynolds = 2e7 }",
+        "physics.model = 'sa'\nflow = { mach = 3, alpha = 3, reynolds = 2e7 }",
+    );
+    study.run(0, "solver.max_iterations=45").expect_code(5);
+    let file = hdf5::File::open(study.path("out/checkpoint.h5")).unwrap();
+    let [pressure, density] = ["blocks/1/pressure", "blocks/1/density"]
+        .map(|name| file.dataset(name).unwrap().read_raw::<f64>().unwrap());
+    let coldest = pressure.iter().zip(&density).map(|(p, rho)| 1.4 * p / rho).fold(1.0, f64::min);
+    assert!(coldest > 0.5, "{coldest} of the stream's temperature");
+}
