@@ -6,7 +6,7 @@ use crate::boundary::Boundary;
 pub use crate::flux::Flux;
 use crate::gas::{Gas, State};
 pub use crate::reconstruct::Reconstruction;
-use crate::vector::Vector;
+use crate::vector::{Vector, dot};
 
 /// Everything that decides the converged flow on a given grid, but the scheme.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -19,6 +19,14 @@ pub struct Physics {
     pub boundaries: Vec<Boundary>,
     pub metres_per_unit: f64,
     pub reference: Reference,
+}
+
+impl Physics {
+    /// Whether the free stream is.
+    pub fn is_supersonic(&self) -> bool {
+        let State { density, velocity, pressure, .. } = self.free_stream;
+        density * dot(velocity, velocity) > self.gas.gamma * pressure
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

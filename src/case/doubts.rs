@@ -2,11 +2,9 @@
 
 use super::conditions::total_pressure;
 use crate::boundary::Condition;
-use crate::gas::State;
 use crate::mesh::skin::Skin;
 use crate::mesh::topology::{Placement, Plane};
 use crate::problem::{Model, Physics};
-use crate::vector::dot;
 
 /// Refuses an outflow whose pressure no flow that enters could overcome.
 pub fn require_a_way_out(physics: &Physics) -> Result<(), String> {
@@ -34,9 +32,7 @@ pub fn require_a_way_out(physics: &Physics) -> Result<(), String> {
 }
 
 pub fn supersonic_inflow(physics: &Physics) -> Option<String> {
-    let State { density, velocity, pressure, .. } = physics.free_stream;
-    let is_supersonic = density * dot(velocity, velocity) > physics.gas.gamma * pressure;
-    let mut boundaries = physics.boundaries.iter().filter(|_| is_supersonic);
+    let mut boundaries = physics.boundaries.iter().filter(|_| physics.is_supersonic());
     let inflow =
         boundaries.find(|boundary| matches!(boundary.condition, Condition::Inflow { .. }))?;
     Some(format!(

@@ -19,6 +19,8 @@ pub struct Attempt {
     pub fall: f64,
     pub linear: Solved,
     pub evaluations: usize,
+    /// See [`Control::is_bold`].
+    pub is_bold: bool,
 }
 
 /// What to do about the order of the reconstruction.
@@ -36,6 +38,8 @@ const REFINED_CFL: f64 = 10.0;
 const HOPELESS: f64 = 1e-3;
 /// Above this CFL number a start, or a spell of trouble, is over.
 const HEALTHY_CFL: f64 = 100.0;
+/// Steps can be bold for this many iterations of a level.
+const BOLD_ITERATIONS: usize = 30;
 /// A linear solution that leaves more than this share of the residual has stalled.
 const STALLED: f64 = 0.3;
 /// One that leaves more than this needs a smaller step.
@@ -82,6 +86,13 @@ impl Control {
         if marching.method == Method::NewtonKrylov || self.cfl > largest_cfl(marching) {
             (self.cfl, self.reuses) = (self.cfl.min(largest_cfl(marching)), 0);
         }
+    }
+
+    /// Whether a Newton step may raise the residual. A shock or a separation that moves to its
+    /// place leaves a large one in the cells that it crosses, which the next step removes, and small
+    /// steps only make it crawl. But a bow shock, or one that is slow to settle, hops to and fro.
+    pub fn is_bold(&self, has_bow_shock: bool) -> bool {
+        !has_bow_shock && self.cfl > HEALTHY_CFL && self.level_iterations < BOLD_ITERATIONS
     }
 
     pub fn is_done_with_level(&self, residual: f64, marching: &Marching) -> bool {
@@ -148,19 +159,21 @@ fn largest_cfl(marching: &Marching) -> f64 {
 }
 
 /// How many times the residual a step may leave. Relaxation is not meant to lower it every time.
-pub fn most_left(method: Method) -> f64 {
+pub fn most_left(method: Method, is_bold: bool) -> f64 {
     match method {
+        Method::NewtonKrylov if is_bold => 4.0,
         Method::NewtonKrylov => 1.25,
         Method::LineGaussSeidel => 10.0,
     }
 }
 
 /// The CFL number follows how nearly linear the step was, and how far it strained any cell.
-fn newton_growth(&Attempt { share, excess, left, linear, .. }: &Attempt) -> f64 {
+fn newton_growth(&Attempt { share, excess, left, linear, is_bold, .. }: &Attempt) -> f64 {
     if linear.left > STUCK {
         return 0.3;
     }
-    let by_left = (0.9 / left).clamp(0.5, 5.0);
+    let aim = if is_bold && excess < 1.0 { 2.0 } else { 0.9 };
+    let by_left = (aim / left).clamp(0.5, 5.0);
     let by_share = if share < 1.0 { by_left.min(1.0) * share.sqrt() } else { by_left };
     by_share.min((2.0 / excess).max(0.5))
 }
@@ -195,6 +208,17 @@ mod tests {
         }
         control.refine(1.0);
         assert!(!control.takes_care);
+    }
+
+    #[test]
+    fn bold_steps_grow_though_the_residual_rises_but_not_for_long() {
+        let mut control = Control { cfl: 200.0, ..Control::new(0, 1.0, 1.0, &NEWTON) };
+        assert!(!control.is_bold(true));
+        for iteration in 0..BOLD_ITERATIONS + 2 {
+            let (cfl, is_bold) = (control.cfl, control.is_bold(false));
+            control.learn(&Attempt { left: 1.6, is_bold, ..taken(0.1) }, 1.0, 1.0, &NEWTON);
+            assert_eq!(control.cfl > cfl, iteration < BOLD_ITERATIONS);
+        }
     }
 
     #[test]

@@ -13,7 +13,7 @@ mod update;
 use serde::{Deserialize, Serialize};
 
 pub use control::Control;
-use control::Remedy;
+use control::{Attempt, Remedy};
 use level::Level;
 pub use trouble::Trouble;
 
@@ -168,7 +168,8 @@ impl Steady {
         if self.control.reuses == 0 {
             level.linearise(method, &self.control);
         }
-        let attempt = level.step(control::most_left(method));
+        let is_bold = self.control.is_bold(self.setup.physics.is_supersonic());
+        let attempt = Attempt { is_bold, ..level.step(control::most_left(method, is_bold)) };
         let (cells, residual) = (level.residual.domain.partition.cell_count(), level.rms());
         let size = cells as f64 / self.levels[0].residual.domain.partition.cell_count() as f64;
         let level = self.levels.last_mut().expect("the user's grid");

@@ -27,7 +27,7 @@ fn assert_as_expected(study: &Study, most_work: f64) {
 
 #[test]
 fn flat_plate() {
-    let Some(study) = solve("flatplate", 0, 165.0) else { return };
+    let Some(study) = solve("flatplate", 0, 175.0) else { return };
     let faces = study.table("out/surface.csv");
     let after = faces.partition_point(|face| face.get("x") < 0.970084);
     let [(x0, cf0), (x1, cf1)] =
@@ -37,28 +37,28 @@ fn flat_plate() {
 
 #[test]
 fn bump_in_2d() {
-    solve("bump2d", 0, 220.0);
+    solve("bump2d", 0, 200.0);
 }
 
 #[test]
 fn naca_0012() {
-    solve("naca0012", 0, 360.0);
+    solve("naca0012", 0, 345.0);
 }
 
 #[test]
 fn rae_2822_on_the_nparc_grid() {
-    solve("raetaf", 2, 1100.0);
+    solve("raetaf", 2, 365.0);
 }
 
 #[test]
 fn bump_in_3d() {
-    solve("bump3d", 0, 430.0);
+    solve("bump3d", 0, 420.0);
 }
 
 #[test]
 fn the_shipped_cases_meet_their_expectations() {
     for (name, most_work) in
-        [("rae2822", 200.0), ("naca0012", 240.0), ("flat-plate", 125.0), ("laminar-plate", 125.0)]
+        [("rae2822", 180.0), ("naca0012", 220.0), ("flat-plate", 125.0), ("laminar-plate", 125.0)]
     {
         let study = Study::new("", "");
         crate::support::fulmar(&study.path(""), &["new", name]).expect_code(0);
@@ -70,7 +70,7 @@ fn the_shipped_cases_meet_their_expectations() {
 
 #[test]
 fn rae_2822_in_one_piece_and_at_most_twice_the_work_in_64() {
-    let Some(study) = solve("rae2822", 0, 220.0) else { return };
+    let Some(study) = solve("rae2822", 0, 230.0) else { return };
     study.run(0, "solver.residual_drop=10 parallel.pieces=64 --out cut").expect_code(0);
     assert!(study.number("cut", "work") <= 2.0 * study.number("out", "work"));
 }
