@@ -88,14 +88,15 @@ class Benchmark:
             one, two = (self._quickest(name, TEN_ORDERS, ranks=ranks) for ranks in (1, 2))
             cut = self.solver.run(self.solver.public_case(name), TEN_ORDERS, "parallel.pieces=64")
             alone, pair, pieces = (run.forces_reached(keys) for run in (one, two, cut))
-            marching = [
-                row["seconds"] - run.summary["setup_seconds"]
-                for row, run in ((alone, one), (pair, two))
+            paces = [
+                (run.history[-1]["seconds"] - run.summary["setup_seconds"]) / run.summary["work"]
+                for run in (one, two)
             ]
             yield {
                 "case": name,
                 "2 ranks: times sooner": alone["seconds"] / pair["seconds"],
-                "without set-up": marching[0] / marching[1],
+                "times the work": pair["work"] / alone["work"],
+                "times faster at it": paces[0] / paces[1],
                 "64 pieces: times the work to forces": pieces["work"] / alone["work"],
                 "to 10 orders": cut.summary["work"] / one.summary["work"],
             }

@@ -31,7 +31,7 @@ pub struct Level {
     pub change: Vec<Field>,
     steps: Steps,
     /// Built when the level is first marched.
-    implicit: Option<Box<dyn Implicit>>,
+    pub implicit: Option<Box<dyn Implicit>>,
     /// The norm of the residual now, and of its round-off.
     norm: f64,
     round_off: f64,

@@ -198,6 +198,11 @@ impl Steady {
         (count, time.as_secs_f64())
     }
 
+    /// Frees the implicit solver, to make room for writing files. No step may follow.
+    pub fn finish(&mut self) {
+        self.levels.iter_mut().for_each(|level| level.implicit = None);
+    }
+
     /// Carries the flow to the user's grid, if it is not there yet.
     pub fn leave_coarse_grids(&mut self) {
         while self.control.level > 0 {

@@ -220,6 +220,7 @@ impl Run<'_> {
     /// The checkpoint comes first, since it matters most, and the summary last, so that its status
     /// vouches for the other files.
     fn write_results(&mut self, ending: &Ending) -> Result<Summary> {
+        self.steady.finish();
         self.save()?;
         self.steady.leave_coarse_grids();
         self.write_surface()?;
