@@ -69,7 +69,7 @@ impl Steps {
                         if let Some(transport) = &residual.kernels.transport {
                             let viscosity: V = transport.gas.viscosity(cells.get(variable::temperature(D), i));
                             let heat = viscosity * vorticity.get::<V>(0, i).squared() * metrics.get::<V>(cell::VOLUME, i);
-                            rate = rate + heat * (HEATING * (residual.kernels.gamma - 1.0)) / state.pressure;
+                            rate = (heat / state.pressure).fma(V::splat(HEATING * (residual.kernels.gamma - 1.0)), rate);
                         }
                         inertia.set(0, i, rate * (1.0 / cfl));
                     }
