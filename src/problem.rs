@@ -22,10 +22,10 @@ pub struct Physics {
 }
 
 impl Physics {
-    /// Whether the free stream is.
-    pub fn is_supersonic(&self) -> bool {
+    /// Of the free stream.
+    pub fn mach(&self) -> f64 {
         let State { density, velocity, pressure, .. } = self.free_stream;
-        density * dot(velocity, velocity) > self.gas.gamma * pressure
+        (density * dot(velocity, velocity) / (self.gas.gamma * pressure)).sqrt()
     }
 }
 

@@ -32,7 +32,7 @@ pub fn require_a_way_out(physics: &Physics) -> Result<(), String> {
 }
 
 pub fn supersonic_inflow(physics: &Physics) -> Option<String> {
-    let mut boundaries = physics.boundaries.iter().filter(|_| physics.is_supersonic());
+    let mut boundaries = physics.boundaries.iter().filter(|_| physics.mach() > 1.0);
     let inflow =
         boundaries.find(|boundary| matches!(boundary.condition, Condition::Inflow { .. }))?;
     Some(format!(

@@ -38,7 +38,9 @@ const REFINED_CFL: f64 = 10.0;
 const HOPELESS: f64 = 1e-3;
 /// Above this CFL number a start, or a spell of trouble, is over.
 const HEALTHY_CFL: f64 = 100.0;
-/// Steps can be bold for this many iterations of a level.
+/// Steps can be bold at these CFL numbers, for this many iterations of a level. Larger steps are
+/// Newton's own, and would circle for ever if they did not have to lower the residual.
+const BOLD_CFLS: std::ops::Range<f64> = HEALTHY_CFL..5e3;
 const BOLD_ITERATIONS: usize = 30;
 /// A linear solution that leaves more than this share of the residual has stalled.
 const STALLED: f64 = 0.3;
@@ -88,11 +90,14 @@ impl Control {
         }
     }
 
-    /// Whether a Newton step may raise the residual. A shock or a separation that moves to its
-    /// place leaves a large one in the cells that it crosses, which the next step removes, and small
-    /// steps only make it crawl. But a bow shock, or one that is slow to settle, hops to and fro.
-    pub fn is_bold(&self, has_bow_shock: bool) -> bool {
-        !has_bow_shock && self.cfl > HEALTHY_CFL && self.level_iterations < BOLD_ITERATIONS
+    /// Whether a Newton step may raise the residual, in a stream of this Mach number. A transonic
+    /// shock that moves to its place leaves a large one in the cells that it crosses, which the next
+    /// step removes, and small steps only make it crawl. But under such steps a bow shock hops to
+    /// and fro, and a slow flow's separations may never settle.
+    pub fn is_bold(&self, mach: f64) -> bool {
+        (0.6..1.0).contains(&mach)
+            && BOLD_CFLS.contains(&self.cfl)
+            && self.level_iterations < BOLD_ITERATIONS
     }
 
     pub fn is_done_with_level(&self, residual: f64, marching: &Marching) -> bool {
@@ -213,10 +218,14 @@ mod tests {
     #[test]
     fn bold_steps_grow_though_the_residual_rises_but_not_for_long() {
         let mut control = Control { cfl: 200.0, ..Control::new(0, 1.0, 1.0, &NEWTON) };
-        assert!(!control.is_bold(true));
+        assert!(
+            !control.is_bold(0.2)
+                && !control.is_bold(2.0)
+                && !Control { cfl: 1e5, ..control.clone() }.is_bold(0.8)
+        );
         for iteration in 0..BOLD_ITERATIONS + 2 {
-            let (cfl, is_bold) = (control.cfl, control.is_bold(false));
-            control.learn(&Attempt { left: 1.6, is_bold, ..taken(0.1) }, 1.0, 1.0, &NEWTON);
+            let (cfl, is_bold) = (control.cfl, control.is_bold(0.8));
+            control.learn(&Attempt { left: 1.9, is_bold, ..taken(0.1) }, 1.0, 1.0, &NEWTON);
             assert_eq!(control.cfl > cfl, iteration < BOLD_ITERATIONS);
         }
     }

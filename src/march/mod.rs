@@ -168,7 +168,7 @@ impl Steady {
         if self.control.reuses == 0 {
             level.linearise(method, &self.control);
         }
-        let is_bold = self.control.is_bold(self.setup.physics.is_supersonic());
+        let is_bold = self.control.is_bold(self.setup.physics.mach());
         let attempt = Attempt { is_bold, ..level.step(control::most_left(method, is_bold)) };
         let (cells, residual) = (level.residual.domain.partition.cell_count(), level.rms());
         let size = cells as f64 / self.levels[0].residual.domain.partition.cell_count() as f64;

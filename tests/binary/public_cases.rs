@@ -4,7 +4,7 @@ use crate::shared_data::shared_data;
 use crate::study::{Study, assert_near};
 
 /// Converges a case by 10 orders in at most `most_work` residual evaluations, and checks its
-/// `[expect]`. The limits are a quarter above the counts, which differ a little between processors.
+/// `[expect]`. Round-off changes the counts, so the limits are a quarter above the largest seen.
 #[track_caller]
 fn solve(name: &str, ranks: usize, most_work: f64) -> Option<Study> {
     let study = Study::new("", "");
@@ -27,7 +27,7 @@ fn assert_as_expected(study: &Study, most_work: f64) {
 
 #[test]
 fn flat_plate() {
-    let Some(study) = solve("flatplate", 0, 175.0) else { return };
+    let Some(study) = solve("flatplate", 0, 165.0) else { return };
     let faces = study.table("out/surface.csv");
     let after = faces.partition_point(|face| face.get("x") < 0.970084);
     let [(x0, cf0), (x1, cf1)] =
@@ -37,12 +37,12 @@ fn flat_plate() {
 
 #[test]
 fn bump_in_2d() {
-    solve("bump2d", 0, 200.0);
+    solve("bump2d", 0, 210.0);
 }
 
 #[test]
 fn naca_0012() {
-    solve("naca0012", 0, 345.0);
+    solve("naca0012", 0, 425.0);
 }
 
 #[test]
@@ -52,13 +52,13 @@ fn rae_2822_on_the_nparc_grid() {
 
 #[test]
 fn bump_in_3d() {
-    solve("bump3d", 0, 420.0);
+    solve("bump3d", 0, 430.0);
 }
 
 #[test]
 fn the_shipped_cases_meet_their_expectations() {
     for (name, most_work) in
-        [("rae2822", 180.0), ("naca0012", 220.0), ("flat-plate", 125.0), ("laminar-plate", 125.0)]
+        [("rae2822", 180.0), ("naca0012", 265.0), ("flat-plate", 125.0), ("laminar-plate", 125.0)]
     {
         let study = Study::new("", "");
         crate::support::fulmar(&study.path(""), &["new", name]).expect_code(0);
@@ -78,7 +78,7 @@ fn rae_2822_in_one_piece_and_at_most_twice_the_work_in_64() {
 #[test]
 fn grids_from_other_tools_converge_with_no_tuning() {
     for (grid, stream, most_work) in [
-        ("717_wl_L2", "mach = 0.78, alpha = 2, reynolds = 3e6, lift_axis = 'y'", 375.0),
+        ("717_wl_L2", "mach = 0.78, alpha = 2, reynolds = 3e6, lift_axis = 'y'", 260.0),
         ("multi", "mach = 0.2, alpha = 8, reynolds = 9e6", 340.0),
     ] {
         let Some(grid) = shared_data(&format!("reader_samples/cgns/{grid}.cgns.gz")) else {
