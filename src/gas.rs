@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::lanes::{Reader, Real, Writer, each};
-use crate::vector::Vector;
+use crate::vector::{Vector, norm};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Gas {
@@ -36,6 +36,11 @@ impl Gas {
 
     pub fn sound_speed(&self, temperature: f64) -> f64 {
         (self.gamma * self.gas_constant * temperature).sqrt()
+    }
+
+    pub fn mach(&self, state: &State) -> f64 {
+        let temperature = state.pressure / (self.gas_constant * state.density);
+        norm(state.velocity) / self.sound_speed(temperature)
     }
 
     #[inline(always)]

@@ -6,7 +6,7 @@ use crate::boundary::Boundary;
 pub use crate::flux::Flux;
 use crate::gas::{Gas, State};
 pub use crate::reconstruct::Reconstruction;
-use crate::vector::{Vector, dot};
+use crate::vector::Vector;
 
 /// Everything that decides the converged flow on a given grid, but the scheme.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -24,8 +24,7 @@ pub struct Physics {
 impl Physics {
     /// Of the free stream.
     pub fn mach(&self) -> f64 {
-        let State { density, velocity, pressure, .. } = self.free_stream;
-        (density * dot(velocity, velocity) / (self.gas.gamma * pressure)).sqrt()
+        self.gas.mach(&self.free_stream)
     }
 }
 

@@ -112,8 +112,7 @@ impl<'a> Surroundings<'a> {
             },
             Kind::Inflow => {
                 let static_temperature = temperature(gas, stream);
-                let mach = norm(stream.velocity) / gas.sound_speed(static_temperature);
-                let (heating, _) = stagnation_ratios(gas, mach);
+                let (heating, _) = stagnation_ratios(gas, gas.mach(stream));
                 Condition::Inflow {
                     total_pressure: given_or_stream(
                         "total_pressure",
@@ -269,8 +268,7 @@ pub fn temperature(gas: &Gas, state: &State) -> f64 {
 }
 
 pub fn total_pressure(gas: &Gas, state: &State) -> f64 {
-    let mach = norm(state.velocity) / gas.sound_speed(temperature(gas, state));
-    state.pressure * stagnation_ratios(gas, mach).1
+    state.pressure * stagnation_ratios(gas, gas.mach(state)).1
 }
 
 /// Total over static temperature, and total over static pressure.

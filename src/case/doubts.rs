@@ -32,7 +32,10 @@ pub fn require_a_way_out(physics: &Physics) -> Result<(), String> {
 }
 
 pub fn supersonic_inflow(physics: &Physics) -> Option<String> {
-    let mut boundaries = physics.boundaries.iter().filter(|_| physics.mach() > 1.0);
+    if physics.mach() <= 1.0 {
+        return None;
+    }
+    let mut boundaries = physics.boundaries.iter();
     let inflow =
         boundaries.find(|boundary| matches!(boundary.condition, Condition::Inflow { .. }))?;
     Some(format!(

@@ -6,7 +6,6 @@ use super::folder::{self, Folder};
 use super::{Ending, Run};
 use crate::error::Result;
 use crate::formats::{draft, limits};
-use crate::units::Units;
 
 pub struct Summary(Value);
 
@@ -56,7 +55,7 @@ impl Run<'_> {
             "first_order_cells": control.first_order_cells,
             "reference": physics.reference,
             "free_stream": {
-                "mach": crate::vector::norm(stream.velocity) / Units::of(physics).velocity,
+                "mach": physics.mach(),
                 "density": stream.density,
                 "velocity": stream.velocity,
                 "pressure": stream.pressure,
