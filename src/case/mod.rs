@@ -28,7 +28,7 @@ use self::tables::measurement::MeasurementTable;
 use self::tables::mhd;
 use self::tables::motion::{MotionEntry, MotionTable};
 use self::tables::rotation::{RotationEntry, RotationTable};
-use self::tables::scheme::SchemeTable;
+use self::tables::scheme::{OpenChoices, SchemeTable};
 use self::tables::solver;
 pub use self::tables::solver::{Expectation, Output, Stopping};
 use self::tables::solver::{ParallelTable, SolverTable};
@@ -36,7 +36,9 @@ use self::tables::structure::{StructureEntry, StructureTable};
 use self::tables::time;
 use self::tables::time::TimeTable;
 use crate::base::error::{Error, Result};
-use crate::discretization::problem::{Applied, Initial, Scheme, SolverOptions, Timing};
+use crate::discretization::problem::{
+    Applied, Initial, Scheme, SchemeRevision, SolverOptions, Timing,
+};
 use crate::formats::toml_file::{Positive, TomlFile};
 
 /// A case file, checked as far as it can be without its grid.
@@ -67,6 +69,7 @@ pub struct Case {
     pub motion: Option<MotionEntry>,
     pub rotation: Option<RotationEntry>,
     pub mhd: Option<Applied>,
+    open_choices: OpenChoices,
     warnings: Vec<String>,
 }
 
@@ -142,6 +145,7 @@ impl Case {
         let is_bare = timing.is_some() && initial.is_some() && flow.stream.mach.is_none();
         Ok(Self {
             title: tables.title.unwrap_or_else(|| path.display().to_string()),
+            open_choices: tables.scheme.open_choices(),
             scheme: tables.scheme.checked(file, flow.model, is_bare)?,
             solver_options,
             stopping,
@@ -174,6 +178,11 @@ impl Case {
     /// Where the results of the case at `path`, a file or its folder, go by default.
     pub fn usual_out(path: &Path) -> PathBuf {
         if path.is_dir() { path.join("out") } else { path.with_file_name("out") }
+    }
+
+    /// Takes the scheme that a run of `revision` began with, where the case file does not say otherwise.
+    pub fn keep_scheme(&mut self, revision: SchemeRevision) {
+        self.open_choices.settle(&mut self.scheme, revision);
     }
 
     /// Sets the free stream's Mach number, and with `speed` its temperature.

@@ -184,6 +184,23 @@ pub struct Scheme {
     pub viscous_order: u8,
     pub epsilon: f64,
     pub smear_shocks: Option<bool>,
+    pub revision: SchemeRevision,
+}
+
+/// The parts of the discretization that no other key selects. A resumed run keeps its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum SchemeRevision {
+    /// That of release 0.1.0.
+    First = 1,
+    Second = 2,
+}
+
+impl SchemeRevision {
+    pub const LATEST: Self = Self::Second;
+
+    pub fn numbered(number: u64) -> Option<Self> {
+        [Self::First, Self::Second].into_iter().find(|&revision| revision as u64 == number)
+    }
 }
 
 impl Default for Scheme {
@@ -198,6 +215,7 @@ impl Default for Scheme {
             viscous_order: 4,
             epsilon: 1e-2,
             smear_shocks: None,
+            revision: SchemeRevision::LATEST,
         }
     }
 }

@@ -81,6 +81,8 @@ pub fn require_same_problem(
         ("/case/scheme", "variables", "Primitive".into()),
         ("/problem/scheme", "form", "FiniteVolume".into()),
         ("/case/scheme", "form", "FiniteVolume".into()),
+        ("/problem/scheme", "revision", 1.into()),
+        ("/case/scheme", "revision", 1.into()),
         ("/problem", "mhd", Value::Null),
         ("/case", "mhd", Value::Null),
         ("/problem", "smears_shocks", false.into()),

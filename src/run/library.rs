@@ -14,7 +14,7 @@ use super::simulation::Simulation;
 use super::stored_flow::FlowInMemory;
 use super::surface::gather_wall_faces;
 use super::timing::Stopwatch;
-use super::{nesting, recipe, restore};
+use super::{nesting, restore, revisions};
 use crate::base::error::{Error, Result};
 use crate::base::parallel::Ranks;
 use crate::base::simd::Simd;
@@ -137,7 +137,7 @@ impl Simulation {
         let plan = ranks.broadcast(|| {
             let mut case = crate::case::Case::new(case.path.clone(), &case.parse()?)?;
             if case.has_recipe() {
-                case.recipe = recipe::request(&case, Revision::LATEST, &machines);
+                case.recipe = revisions::request(&case, Revision::LATEST, &machines);
             }
             let (mut setup, data, blocks) = prepare(&case, case.load_grid()?, &machines)?;
             if let Some(flow) = &flow {

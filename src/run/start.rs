@@ -74,7 +74,7 @@ pub fn set_up<'a>(
     let simd = ranks.allreduce_errors(Simd::detect())?;
     let (machines, mut root_input) = (ranks.machines(), None);
     let Plan { case, setup, origin, probes, crash_report } = ranks.broadcast(|| {
-        let case = super::recipe::with_request(read_case()?, options, &machines);
+        let case = super::revisions::as_begun(read_case()?, options, &machines);
         let (plan, held) = plan(case, options, &machines)?;
         root_input = Some(held);
         Ok::<_, Error>(plan)

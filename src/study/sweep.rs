@@ -36,7 +36,7 @@ pub fn run(
     vary: &Vary,
 ) -> Result<Outcome> {
     let machines = ranks.machines();
-    let request = |case| crate::run::recipe::with_request(case, options, &machines);
+    let request = |case| crate::run::revisions::as_begun(case, options, &machines);
     let read = |value: &String| read_case(format!("{}={value}", vary.key)).map(request);
     let cases = ranks.broadcast(|| vary.values.iter().map(read).collect::<Result<Vec<_>>>())?;
     let out = options.folder(&cases[0].path);

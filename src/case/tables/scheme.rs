@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use crate::base::error::Result;
-use crate::discretization::problem::{Flux, Form, Model, Reconstruction, Scheme};
+use crate::discretization::problem::{Flux, Form, Model, Reconstruction, Scheme, SchemeRevision};
 use crate::formats::toml_file::{Positive, TomlFile};
 use crate::numerics::convection::{Splitting, Variables};
 use crate::numerics::reconstruction::Recipe;
@@ -24,13 +24,45 @@ pub struct SchemeTable {
     viscous_order: Option<u8>,
     epsilon: Option<Positive>,
     smear_shocks: Option<bool>,
+    revision: Option<u8>,
+}
+
+/// Which of the choices that follow from the revision the case file leaves open.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct OpenChoices {
+    revision: bool,
+    form: bool,
+}
+
+impl OpenChoices {
+    /// Makes them as `revision` does.
+    pub fn settle(self, scheme: &mut Scheme, revision: SchemeRevision) {
+        if self.revision {
+            scheme.revision = revision;
+        }
+        if self.form {
+            let is_high_order =
+                scheme.revision >= SchemeRevision::Second && scheme.reconstruction.order > 2;
+            let is_difference = is_high_order || scheme.splitting.is_some();
+            scheme.form = if is_difference { Form::FiniteDifference } else { Form::FiniteVolume };
+        }
+    }
 }
 
 impl SchemeTable {
+    pub fn open_choices(&self) -> OpenChoices {
+        OpenChoices { revision: self.revision.is_none(), form: self.form.is_none() }
+    }
+
     /// `is_waves` is true for an unsteady flow that starts from an initial field, with no free
     /// stream.
     pub fn checked(self, file: &TomlFile, model: Model, is_waves: bool) -> Result<Scheme> {
-        let default = Scheme::default();
+        let (default, open) = (Scheme::default(), self.open_choices());
+        let revision = self
+            .revision
+            .map_or(Some(default.revision), |given| SchemeRevision::numbered(given.into()));
+        let revision = revision
+            .ok_or_else(|| file.refuse("scheme.revision", "`scheme.revision` must be 1 or 2"))?;
         let reconstruction = file
             .choice("scheme.reconstruction", self.reconstruction, &Reconstruction::names())?
             .unwrap_or(default.reconstruction);
@@ -51,7 +83,7 @@ impl SchemeTable {
             .unwrap_or((default.flux, None));
         let variables = file.choice("scheme.variables", self.variables, Variables::NAMES)?;
         let form = file.choice("scheme.form", self.form, Form::NAMES)?;
-        let scheme = Scheme {
+        let mut scheme = Scheme {
             reconstruction,
             parameters,
             variables: checked_variables(file, variables, &reconstruction, splitting.is_some())?,
@@ -61,7 +93,9 @@ impl SchemeTable {
             viscous_order: self.viscous_order.unwrap_or(default.viscous_order),
             epsilon: self.epsilon.map_or(epsilon, |epsilon| epsilon.0),
             smear_shocks: self.smear_shocks,
+            revision,
         };
+        open.settle(&mut scheme, revision);
         if ![2, 4].contains(&scheme.viscous_order) {
             return Err(
                 file.refuse("scheme.viscous_order", "`scheme.viscous_order` must be 2 or 4")

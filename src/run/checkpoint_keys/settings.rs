@@ -9,8 +9,8 @@ use crate::discretization::boundary::formulas::Formulas;
 use crate::discretization::boundary::variation::{Hold, Inlet, Outlet, Variation};
 use crate::discretization::boundary::{Boundary, Condition};
 use crate::discretization::problem::{
-    Applied, Form, Method, Model, Parameters, Physics, Reference, Rotation, Scheme, SolverOptions,
-    TimeMethod, TimeStep, Timing,
+    Applied, Form, Method, Model, Parameters, Physics, Reference, Rotation, Scheme, SchemeRevision,
+    SolverOptions, TimeMethod, TimeStep, Timing,
 };
 use crate::mesh::annulus::Annulus;
 use crate::mesh::connectivity::topology::{IndexMap, OneToOne, Topology};
@@ -341,7 +341,14 @@ fields!(Scheme {
     "viscous_order": viscous_order,
     "epsilon": epsilon,
     "smear_shocks": smear_shocks,
+    "revision": revision,
 });
+
+impl Keys for SchemeRevision {
+    fn keys(&self) -> Value {
+        (*self as u8).into()
+    }
+}
 
 fields!(Parameters {
     "p": p,

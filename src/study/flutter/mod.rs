@@ -30,7 +30,7 @@ pub fn run(
     options: &Options,
 ) -> Result<Outcome> {
     let machines = ranks.machines();
-    let request = |case| crate::run::recipe::with_request(case, options, &machines);
+    let request = |case| crate::run::revisions::as_begun(case, options, &machines);
     let case = ranks.broadcast(|| read_case().map(request))?;
     if case.structure.is_none() {
         return Err(Error::in_file(&case.path, "a flutter search needs a [structure]"));
