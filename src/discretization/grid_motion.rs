@@ -23,6 +23,7 @@ pub struct Passage {
     pub times: [f64; 3],
     /// As in [`Trail`], in the solver's units.
     pub weights: [f64; 2],
+    pub accelerations: [f64; 2],
     /// Which of the times it is.
     pub now: usize,
 }
@@ -131,6 +132,7 @@ impl GridMover {
         let trail = |tile: usize| Trail {
             points: self.trail.each_ref().map(|points| &points[tile]),
             weights: passage.weights,
+            accelerations: passage.accelerations,
         };
         for (tile, metrics) in domain.metrics.iter_mut().enumerate() {
             metrics.measure(&points[tile], &mut domain.centres[tile]);

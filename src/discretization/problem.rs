@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::boundary::formulas::Formulas;
 use super::boundary::{Boundary, Condition};
+use super::units::Units;
 use crate::base::expression::Expression;
 use crate::base::vector::{Vector, scale, sub};
 use crate::mesh::annulus::Annulus;
@@ -32,6 +33,8 @@ pub struct Physics {
     pub is_axisymmetric: bool,
     /// As `scheme.smear_shocks` says, or else if there may be strong ones.
     pub smears_shocks: bool,
+    /// As `scheme.point_vortex` says, or else if it is a body in a subsonic plane stream.
+    pub has_point_vortex: bool,
     /// What `Placement::boundary` counts.
     pub boundaries: Vec<Boundary>,
     pub metres_per_unit: f64,
@@ -45,6 +48,20 @@ impl Physics {
     /// Of the free stream.
     pub fn mach(&self) -> f64 {
         self.gas.mach(&self.free_stream)
+    }
+
+    /// That of the fastest gas that is known before the flow is solved.
+    pub fn typical_mach(&self) -> f64 {
+        let given = self.boundaries.iter().filter_map(|boundary| match boundary.condition {
+            Condition::Farfield(state) | Condition::Fixed(state) => Some(state),
+            _ => None,
+        });
+        let fastest =
+            given.chain([self.oncoming()]).map(|state| self.gas.mach(&state)).fold(0.0, f64::max);
+        if fastest > 0.0 && self.initial.is_none() {
+            return fastest;
+        }
+        fastest.max(self.reference.velocity / Units::of(self).velocity)
     }
 
     /// Of the reference values.
@@ -184,6 +201,7 @@ pub struct Scheme {
     pub viscous_order: u8,
     pub epsilon: f64,
     pub smear_shocks: Option<bool>,
+    pub point_vortex: Option<bool>,
     pub revision: SchemeRevision,
 }
 
@@ -215,6 +233,7 @@ impl Default for Scheme {
             viscous_order: 4,
             epsilon: 1e-2,
             smear_shocks: None,
+            point_vortex: None,
             revision: SchemeRevision::LATEST,
         }
     }

@@ -51,9 +51,12 @@ impl Level {
             + physics.gas.gamma * reference.pressure / reference.density)
             .sqrt()
             / units.velocity;
+        // A slow flow's fluxes go with its own speed, and so must the equations' weights.
+        let least = discretization.kernels.low_mach.map_or(1.0, |low_mach| low_mach.least);
+        let (square, speed) = (speed * speed, speed * least);
         let scale = |index| match index {
             equation::MASS => density * speed,
-            equation::ENERGY => density * speed.powi(3) / (physics.gas.gamma - 1.0),
+            equation::ENERGY => density * speed * square / (physics.gas.gamma - 1.0),
             _ => match index.checked_sub(equation::mean_flow(dimension)) {
                 Some(scalar) => {
                     density
@@ -84,7 +87,8 @@ impl Level {
             trial: Iterate::new(&discretization),
             change: discretization.new_residual(),
             workspace: discretization.new_workspace(),
-            round_off: [0, 1].map(|n| 4.0 * f64::EPSILON * squares[n].sqrt()),
+            round_off: [0, 1]
+                .map(|n| 4.0 * f64::EPSILON * squares[n].sqrt() / least.powi(2 - n as i32)),
             mover: None,
             aeroelastic: None,
             kept,

@@ -118,7 +118,11 @@ impl Solver {
             .aeroelastic
             .iter_mut()
             .for_each(|Aeroelastic { structure, state, .. }| structure.disturb(&mut state.modal));
-        self.unsteady.insert(Unsteady::new(Clock::default(), &self.setup, level)).settle(level)?;
+        let Level { discretization, now, .. } = &*level;
+        let vortex = discretization.point_vortex.as_ref();
+        let circulation = vortex.map(|vortex| vortex.find(&discretization.domain, &now.flow).0);
+        let clock = Clock { circulation, ..Clock::default() };
+        self.unsteady.insert(Unsteady::new(clock, &self.setup, level)).settle(level)?;
         level.feel_forces();
         Ok(())
     }

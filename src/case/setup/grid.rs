@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::boundary_assignment::BoundaryAssignment;
 use super::boundary_requests::{self, BoundaryRequest};
 use super::conditions::may_have_strong_shocks;
+use super::point_vortex;
 use crate::base::error::{Error, Result};
 use crate::case::checks::{axisymmetry, flow_setup, gravity};
 use crate::case::tables::{mhd, or, rotation};
@@ -222,6 +223,8 @@ impl Case {
         gravity::require_symmetry(&physics, &topology, outwards).map_err(in_case)?;
         physics.smears_shocks =
             self.scheme.smear_shocks.unwrap_or_else(|| may_have_strong_shocks(&physics, typical));
+        physics.has_point_vortex =
+            point_vortex::is_used(&self.scheme, &physics, &topology, &blocks).map_err(in_case)?;
         let probes = self.locate_probes(&blocks, topology.plane.as_ref())?;
         Ok(Loaded {
             blocks,

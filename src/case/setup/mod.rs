@@ -9,5 +9,6 @@ pub mod grid;
 mod inlet_outlet;
 pub mod mode_fit;
 pub mod mode_mass;
-pub mod problem;
+pub mod point_vortex;
+mod problem;
 mod structure;

@@ -24,6 +24,7 @@ pub struct SchemeTable {
     viscous_order: Option<u8>,
     epsilon: Option<Positive>,
     smear_shocks: Option<bool>,
+    point_vortex: Option<bool>,
     revision: Option<u8>,
 }
 
@@ -93,6 +94,7 @@ impl SchemeTable {
             viscous_order: self.viscous_order.unwrap_or(default.viscous_order),
             epsilon: self.epsilon.map_or(epsilon, |epsilon| epsilon.0),
             smear_shocks: self.smear_shocks,
+            point_vortex: self.point_vortex,
             revision,
         };
         open.settle(&mut scheme, revision);

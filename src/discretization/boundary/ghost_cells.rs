@@ -5,11 +5,12 @@
 
 use std::array::from_fn;
 
-use super::patch::BoundaryPatch;
-use super::{Condition, open};
+use super::patch::{BoundaryPatch, FaceVector};
+use super::{Condition, open, point_vortex};
 use crate::base::field::{Field, Index, shifted};
 use crate::base::simd::{Dual, Number, SimdVector};
 use crate::discretization::halo::{Layers, ghost};
+use crate::numerics::flux::low_mach::LowMach;
 use crate::physics::state::variable::{self, DENSITY, PRESSURE, VELOCITY};
 use crate::physics::state::{State, equation};
 use crate::physics::turbulence::{Turbulence, with_model};
@@ -106,12 +107,25 @@ pub struct Ghosts<'a> {
     pub turbulence: &'a Turbulence,
     /// The pressure of each face, if an outlet controller sets it.
     pub outlet_pressures: Option<&'a [Dual<f64>]>,
+    /// What a point vortex adds to a far field's velocity at each face, if there is one.
+    pub induced: &'a [FaceVector],
+    pub low_mach: Option<LowMach>,
+    /// Whether [`Ghosts::fill_open`] closes the patch.
+    pub is_second_order: bool,
 }
 
 impl Ghosts<'_> {
-    /// The ghost of the patch's `face`th face, given the cell that it is made from.
-    #[inline(always)]
+    /// The ghost of the patch's `face`th face, if the flow inside were uniform.
     pub fn of<T: Number>(&self, face: usize, inside: &CellState<T>) -> CellState<T> {
+        match self.is_second_order && crate::knob!("XJ", 1.0) > 0.0 {
+            true => Self::reflection(&self.on_face(face, [inside; 2]), inside),
+            false => self.first_order(face, inside),
+        }
+    }
+
+    /// What the condition makes of the state `inside` the patch's `face`th face.
+    #[inline(always)]
+    pub fn first_order<T: Number>(&self, face: usize, inside: &CellState<T>) -> CellState<T> {
         let Self { patch, gamma, .. } = *self;
         // These two state the flow itself. The others hold in the frame of their face.
         let is_absolute = matches!(patch.condition, Condition::Inflow { .. } | Condition::Fixed(_));
@@ -123,6 +137,13 @@ impl Ghosts<'_> {
         let (state, velocity) = (&inside.state, SimdVector(inside.state.velocity));
         let open =
             |state| CellState { order_blending: inside.order_blending, ..CellState::new(state) };
+        let scale = |pressure: T| {
+            self.low_mach.map_or(T::splat(1.0), |low_mach| {
+                let mach_sq =
+                    velocity.dot(normal).squared() * state.density / (state.pressure * gamma);
+                low_mach.scale(mach_sq, (pressure - state.pressure) / (pressure + state.pressure))
+            })
+        };
         let mut ghost = match *patch.condition_of(face) {
             Condition::Wall { temperature } => CellState {
                 state: State {
@@ -140,7 +161,15 @@ impl Ghosts<'_> {
                 ..*inside
             },
             Condition::Farfield(outside) => {
-                open(open::farfield(gamma, state, &seen(outside.constant()), normal))
+                let outside = match self.induced.get(face) {
+                    Some(&induced) => point_vortex::disturbed(
+                        gamma,
+                        &outside.constant(),
+                        SimdVector::from_dual(induced),
+                    ),
+                    None => outside.constant(),
+                };
+                open(open::farfield(gamma, state, &seen(outside), normal, scale(outside.pressure)))
             }
             Condition::Inflow { total_pressure, total_temperature, direction, turbulence } => {
                 let reservoir = State {
@@ -149,7 +178,19 @@ impl Ghosts<'_> {
                     pressure: total_pressure,
                     turbulence,
                 };
-                open(open::inflow(gamma, state, &reservoir.constant(), direction, normal))
+                open(open::inflow(
+                    gamma,
+                    state,
+                    &reservoir.constant(),
+                    direction,
+                    normal,
+                    scale(T::splat(total_pressure)),
+                ))
+            }
+            Condition::Outflow { pressure } if self.is_second_order => {
+                let pressure =
+                    self.outlet_pressures.map_or(T::splat(pressure), |all| T::from_dual(all[face]));
+                open(open::outflow_on_face(gamma, state, pressure, normal, scale(pressure)))
             }
             Condition::Outflow { pressure } => open(match self.outlet_pressures {
                 None => open::outflow(gamma, state, T::splat(pressure), normal),
@@ -171,6 +212,11 @@ impl Ghosts<'_> {
                 let (inside, outside) =
                     (patch.inside(start, layer), ghost(&patch.region, start, layer));
                 let length = patch.region.cells.size()[0];
+                if self.is_second_order {
+                    // It stands in until the closure, for the cells of a thin tile and for walls.
+                    field.copy_row(inside, outside, length);
+                    continue;
+                }
                 if layer > 0 && !varies {
                     field.copy_row(ghost(&patch.region, start, 0), outside, length);
                     continue;
@@ -179,7 +225,7 @@ impl Ghosts<'_> {
                     let cell =
                         CellState::<T>::load(field, shifted(inside, 0, i as isize), D, turbulence);
                     let place = shifted(outside, 0, i as isize);
-                    self.of(row * length + i, &cell).store(field, place, D, turbulence);
+                    self.first_order(row * length + i, &cell).store(field, place, D, turbulence);
                 }
             }
         }

@@ -48,7 +48,8 @@ impl BoundaryPatch {
     /// Gives the mirrored gradients beyond a no-slip wall their mean on it: that of the wall's own
     /// velocity. Without it, gas that turns with a wall would be sheared.
     fn add_wall_gradients<T: Number, const D: usize>(&self, field: &mut Field, layers: Layers) {
-        for (cell, on_wall) in self.region.cells.iter().zip(self.velocity_gradients::<T>()) {
+        for (face, cell) in self.region.cells.iter().enumerate() {
+            let Some(on_wall) = self.velocity_gradient::<T>(face) else { return };
             for (layer, c) in layers.clone().flat_map(|layer| (0..D).map(move |c| (layer, c))) {
                 let (index, first) =
                     (ghost(&self.region, cell, layer), gradient::of(VELOCITY + c, D));

@@ -6,8 +6,11 @@ mod ghost_gradients;
 mod open;
 pub mod outlet_controller;
 pub mod patch;
+pub mod point_vortex;
 pub mod prescribed;
+mod second_order;
 pub mod variation;
+pub mod wall_pressure;
 
 use serde::{Deserialize, Serialize};
 
@@ -50,6 +53,11 @@ impl Condition {
     /// Whether its loads count towards lift, drag and moment.
     pub fn is_wall(&self) -> bool {
         matches!(self, Self::Wall { .. } | Self::SlipWall)
+    }
+
+    /// Whether it takes some waves from the flow, and gives others.
+    pub fn is_characteristic(&self) -> bool {
+        matches!(self, Self::Farfield(_) | Self::Inflow { .. } | Self::Outflow { .. })
     }
 
     pub fn is_no_slip(&self) -> bool {

@@ -1,4 +1,6 @@
 //! The states at boundaries that the flow can cross. The gas constant is 1, and normals point out.
+//!
+//! A `scale` is that of [`crate::numerics::flux::low_mach`]: the wave that leaves must be the flux's own.
 
 use std::array::from_fn;
 
@@ -30,26 +32,29 @@ pub fn farfield<T: Number>(
     inside: &State<T>,
     outside: &State<T>,
     normal: SimdVector<T>,
+    scale: T,
 ) -> State<T> {
     let (speed_in, speed_out) = (normal_speed(inside, normal), normal_speed(outside, normal));
     let (sound_in, sound_out) = (inside.sound_speed(gamma), outside.sound_speed(gamma));
     let impedance = outside.density * sound_out;
-    let wave = |state: &State<T>, speed: T, sign: f64| state.pressure + impedance * sign * speed;
+    let out = impedance * scale;
+    let impedance = if crate::knob!("XZ", 0.0) > 0.0 { out } else { impedance };
+    let wave = |state: &State<T>, speed: T, impedance: T| state.pressure + impedance * speed;
     let leaving = blend(
-        wave(inside, speed_in, 1.0),
-        wave(outside, speed_out, 1.0),
+        wave(inside, speed_in, out),
+        wave(outside, speed_out, out),
         ramp(-speed_out / sound_out, 0.95, 1.0),
     );
     let entering = blend(
-        wave(outside, speed_out, -1.0),
-        wave(inside, speed_in, -1.0),
+        wave(outside, speed_out, -impedance),
+        wave(inside, speed_in, -impedance),
         ramp(speed_in / sound_in, 0.95, 1.0),
     );
+    let speed = (leaving - entering) / (impedance + out);
     let pressure =
-        ((leaving + entering) * 0.5).at_least(inside.pressure.at_most(outside.pressure) * 0.1);
-    let speed = (leaving - entering) * 0.5 / impedance;
+        (leaving - out * speed).at_least(inside.pressure.at_most(outside.pressure) * 0.1);
 
-    let is_outflow = ramp(speed / sound_out, -1e-3, 1e-3);
+    let is_outflow = ramp(speed / (sound_out * scale), -1e-3, 1e-3);
     let mix = |entry: T, exit: T| blend(entry, exit, is_outflow);
     let velocity = SimdVector(from_fn(|c| mix(outside.velocity[c], inside.velocity[c])));
     State {
@@ -68,6 +73,7 @@ pub fn inflow<T: Number>(
     reservoir: &State<T>,
     direction: Vector,
     normal: SimdVector<T>,
+    scale: T,
 ) -> State<T> {
     let direction = SimdVector::splat(direction);
     let expanded = |speed: T| {
@@ -80,7 +86,7 @@ pub fn inflow<T: Number>(
         State { density, velocity: (direction * speed).0, pressure, ..*reservoir }
     };
     // One Newton step from the speed inside, which is all that a smooth flow needs.
-    let impedance = inside.density * inside.sound_speed(gamma);
+    let impedance = inside.density * inside.sound_speed(gamma) * scale;
     let leaving = |state: &State<T>| state.pressure + impedance * normal_speed(state, normal);
     let speed = normal_speed(inside, direction);
     let guess = expanded(speed);
@@ -118,4 +124,22 @@ pub fn outflow_by_wave<T: Number>(
     let ghost = outflow(gamma, inside, pressure, normal);
     let gain = (inside.sound_speed(gamma) - ghost.sound_speed(gamma)) * 2.0 / T::splat(gamma - 1.0);
     State { velocity: (SimdVector(inside.velocity) + normal * gain).0, ..ghost }
+}
+
+/// The state on the face itself: the given pressure where the flow is subsonic, with the velocity of
+/// the wave that brings it.
+pub fn outflow_on_face<T: Number>(
+    gamma: f64,
+    inside: &State<T>,
+    pressure: T,
+    normal: SimdVector<T>,
+    scale: T,
+) -> State<T> {
+    let sound = inside.sound_speed(gamma);
+    let supersonic = ramp(normal_speed(inside, normal) / sound, 0.95, 1.0);
+    let pressure = blend(pressure, inside.pressure, supersonic);
+    let density = inside.density * (pressure / inside.pressure).pow(1.0 / gamma);
+    let face = State { pressure, density, ..*inside };
+    let gain = (sound - face.sound_speed(gamma)) * (2.0 / (gamma - 1.0)) / scale;
+    State { velocity: (SimdVector(inside.velocity) + normal * gain).0, ..face }
 }

@@ -3,6 +3,7 @@
 use std::array::from_fn;
 
 use super::Condition;
+use super::wall_pressure::WallShape;
 use crate::base::field::{Field, Index, shifted, signed};
 use crate::base::simd::{Dual, Number, SimdVector};
 use crate::mesh::connectivity::topology::Placement;
@@ -11,11 +12,12 @@ use crate::mesh::metrics::{Metrics, RotatingFrame, Trail, load_corners};
 use crate::numerics::flux::face::{NORMAL, SPEED};
 
 /// It has a derivative while the grid has one.
-type FaceVector = SimdVector<Dual<f64>>;
+pub type FaceVector = SimdVector<Dual<f64>>;
 
 #[derive(Clone, Copy)]
 struct FaceMotion {
     velocity: FaceVector,
+    acceleration: FaceVector,
     /// The gradient along the face of each of the velocity's components.
     gradient: [FaceVector; 3],
 }
@@ -33,6 +35,8 @@ pub struct BoundaryPatch {
     /// Whether each face turns with the frame, on the walls in a rotating frame.
     pub rotating: Option<Vec<bool>>,
     normals: Vec<FaceVector>,
+    /// Only walls have them.
+    pub shapes: Vec<WallShape>,
     /// None on a grid at rest.
     motions: Option<Vec<FaceMotion>>,
 }
@@ -43,8 +47,18 @@ impl BoundaryPatch {
         &Placement { region, boundary }: &Placement,
         condition: Condition,
     ) -> Self {
-        let (face_conditions, rotating, normals, motions) = Default::default();
-        Self { tile, region, boundary, condition, face_conditions, rotating, normals, motions }
+        let (face_conditions, rotating, normals, shapes, motions) = Default::default();
+        Self {
+            tile,
+            region,
+            boundary,
+            condition,
+            face_conditions,
+            rotating,
+            normals,
+            shapes,
+            motions,
+        }
     }
 
     /// The index of the face that closes one of the region's cells.
@@ -85,9 +99,16 @@ impl BoundaryPatch {
         motions.map_or(SimdVector::splat([0.0; 3]), |all| SimdVector::from_dual(all[face].velocity))
     }
 
-    /// The gradient along each face of each component of its velocity, if it moves.
-    pub fn velocity_gradients<T: Number>(&self) -> impl Iterator<Item = [SimdVector<T>; 3]> {
-        self.motions.iter().flatten().map(|motion| motion.gradient.map(SimdVector::from_dual))
+    pub fn acceleration<T: Number>(&self, face: usize) -> SimdVector<T> {
+        let motions = self.motions.as_ref();
+        motions.map_or(SimdVector::splat([0.0; 3]), |all| {
+            SimdVector::from_dual(all[face].acceleration)
+        })
+    }
+
+    /// The gradient along a face of each component of its velocity, if it moves.
+    pub fn velocity_gradient<T: Number>(&self, face: usize) -> Option<[SimdVector<T>; 3]> {
+        self.motions.as_ref().map(|all| all[face].gradient.map(SimdVector::from_dual))
     }
 
     pub fn is_rotating(&self, face: usize) -> bool {
@@ -109,6 +130,17 @@ impl BoundaryPatch {
         self.normals = normals;
     }
 
+    /// `centres` must have their ghosts.
+    pub fn find_shapes<T: Number>(&mut self, points: &Field, centres: &Field) {
+        let mut shapes = std::mem::take(&mut self.shapes);
+        shapes.clear();
+        let faces = self.region.cells.iter().enumerate();
+        shapes.extend(
+            faces.map(|(face, cell)| WallShape::new::<T>(points, centres, self, face, cell)),
+        );
+        self.shapes = shapes;
+    }
+
     /// With no `trail`, and where it does not turn with the `frame`, the boundary stands still while
     /// the grid slides along it.
     pub fn set_motion<T: Number>(
@@ -127,7 +159,22 @@ impl BoundaryPatch {
             let x = load_corners::<T>(points, face, axis);
             let mut v = trail
                 .map_or([SimdVector::splat([0.0; 3]); 4], |trail| trail.velocities(face, axis));
-            if let Some(frame) = frame.filter(|_| self.is_rotating(number)) {
+            let mut acceleration =
+                trail.map_or(SimdVector::splat([0.0; 3]), |trail| trail.acceleration(face, axis));
+            // Whether a slip wall of revolution turns is all the same to the gas.
+            let is_idle = |frame: &RotatingFrame| {
+                let speed = frame.velocity(x[0]).norm().value();
+                self.is_mirror() && faces.load::<T>(face, SPEED).value().abs() < 1e-9 * speed
+            };
+            if let Some(frame) = frame.filter(|frame| self.is_rotating(number) && !is_idle(frame)) {
+                let (own, turning) = (
+                    SimdVector::mean_of_corners(v),
+                    frame.velocity(SimdVector::mean_of_corners(x)),
+                );
+                acceleration = acceleration
+                    + SimdVector::splat(frame.axis)
+                        .cross(turning + own.times(2.0))
+                        .times(frame.rate);
                 v = from_fn(|n| v[n] + frame.velocity(x[n]));
             }
             // Along the normal it must be the face's own speed, or mass would cross a wall.
@@ -146,7 +193,11 @@ impl BoundaryPatch {
                 (per_along * (v[2] - v[0]).0[c] + per_across * ((v[3] - v[1]).0[c] * in_3d))
                     .to_dual()
             });
-            FaceMotion { velocity: velocity.to_dual(), gradient }
+            FaceMotion {
+                velocity: velocity.to_dual(),
+                acceleration: acceleration.to_dual(),
+                gradient,
+            }
         }));
         self.motions = Some(motions);
     }

@@ -79,6 +79,9 @@ impl Discretization {
                 &mut workspace.outlet_pressures,
             );
         }
+        if let Some(vortex) = &self.point_vortex {
+            vortex.induce::<T>(&self.domain, kernels.gamma, flow, &mut workspace.induced);
+        }
         self.fill_ghosts::<T, D>(flow, workspace);
         if let Some(transport) = &kernels.transport {
             self.find_gradients::<T, D>(flow, workspace);
@@ -96,18 +99,59 @@ impl Discretization {
         }
     }
 
-    fn fill_ghosts<T: Number, const D: usize>(&self, flow: &mut [Field], workspace: &Workspace) {
+    fn fill_ghosts<T: Number, const D: usize>(
+        &self,
+        flow: &mut [Field],
+        workspace: &mut Workspace,
+    ) {
         let domain = &self.domain;
         domain.halo.fill(flow, self.halo_depth(), rotate_velocity::<T, D>, |flow, layers| {
             for (number, patch) in domain.patches.iter().enumerate() {
-                let (ghosts, flow) =
-                    (self.ghosts(number, &workspace.outlet_pressures), &mut flow[patch.tile]);
+                let (ghosts, flow) = (self.ghosts(number, workspace), &mut flow[patch.tile]);
                 ghosts.fill::<T, D>(flow, layers.clone());
                 if let Some(sensor) = self.kernels.shock_sensor.filter(|_| layers.start == 0) {
                     shock_sensor::fill_ghosts::<T>(patch, sensor, domain.is_axisymmetric, flow);
                 }
             }
         });
+        if self.kernels.has_second_order_boundaries {
+            self.close_boundaries::<T, D>(flow, workspace);
+        }
+    }
+
+    /// The closures of second order read a cell's neighbours, so they follow the exchange.
+    fn close_boundaries<T: Number, const D: usize>(
+        &self,
+        flow: &mut [Field],
+        workspace: &mut Workspace,
+    ) {
+        let (domain, depth) = (&self.domain, self.halo_depth());
+        let walls = || {
+            domain.patches.iter().filter(|patch| self.sealed[patch.tile].contains(&patch.region))
+        };
+        for (number, patch) in domain.patches.iter().enumerate() {
+            let ghosts = self.ghosts(number, workspace);
+            if ghosts.is_second_order {
+                ghosts.fill_open::<T, D>(&mut flow[patch.tile], depth);
+            }
+        }
+        // All are found before any is used, since at a corner one wall reads the other's ghosts.
+        workspace.pressure_rises.clear();
+        for wall in walls() {
+            wall.find_pressure_rises::<T, D>(
+                &flow[wall.tile],
+                self.gravity,
+                &mut workspace.pressure_rises,
+            );
+        }
+        let mut rises = &workspace.pressure_rises[..];
+        for wall in walls() {
+            let own = rises.split_off(..wall.region.cells.count()).expect("one for each face");
+            wall.raise_pressures::<T>(&mut flow[wall.tile], self.kernels.gamma, depth, own);
+        }
+        if domain.halo.has_thin_tiles(depth) {
+            domain.halo.fill(flow, depth, rotate_velocity::<T, D>, |_, _| {});
+        }
     }
 
     fn find_gradients<T: Number, const D: usize>(&self, flow: &[Field], workspace: &mut Workspace) {

@@ -95,7 +95,7 @@ impl Evaluated<'_> {
     }
 
     fn boundary_faces_in<const D: usize>(&self, number: usize) -> Vec<BoundaryFace> {
-        let patch = &self.discretization.domain.patches[number];
+        let (patch, ghosts) = (&self.discretization.domain.patches[number], self.ghosts(number));
         let (tile, region) = (patch.tile, patch.region);
         let (sweep, buffers) =
             (self.flux_assembly::<D>(tile), &mut self.workspace.buffers.borrow_mut()[0]);
@@ -123,6 +123,14 @@ impl Evaluated<'_> {
                 let normal = patch.normal::<f64>(faces.len()).0;
                 let momentum = scale(inviscid.vector(place, MOMENTUM, D), outward);
                 let dragged = sub(momentum, scale(normal, dot(momentum, normal)));
+                let state = match is_inflow {
+                    true if ghosts.is_second_order => {
+                        let second = CellState::read(flow, patch.inside(cell, 1), D);
+                        ghosts.on_face(faces.len(), [&inside, &second]).0
+                    }
+                    true => outside.state,
+                    false => inside.state,
+                };
                 faces.push(BoundaryFace {
                     cell,
                     area,
@@ -131,7 +139,7 @@ impl Evaluated<'_> {
                     inviscid_momentum: momentum,
                     viscous_momentum: if drags { add(friction, dragged) } else { friction },
                     heat: -viscous.get(place, term::ENERGY) * outward - work,
-                    state: if is_inflow { outside.state } else { inside.state },
+                    state,
                     density: inside.state.pressure / temperature,
                     temperature,
                     height: 0.5

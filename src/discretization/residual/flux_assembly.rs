@@ -4,7 +4,9 @@ use super::inviscid::Inviscid;
 use super::kernels::Kernels;
 use super::shock_sensor;
 use crate::base::field::{Field, Index, START, shifted, signed};
-use crate::base::simd::{Reader, Real, RowView, RowViewMut, with_simd_or_dual};
+use crate::base::simd::{Reader, Real, RowView, RowViewMut, with_number, with_simd_or_dual};
+use crate::discretization::boundary::wall_pressure;
+use crate::mesh::grid::Region;
 use crate::mesh::metrics::Metrics;
 use crate::numerics::convection::{Stencils, Workspace};
 use crate::numerics::flux::Interfaces;
@@ -68,6 +70,8 @@ pub struct FluxAssembly<'a, const D: usize> {
     pub metrics: &'a Metrics,
     /// The cells' centres, in axisymmetric flow.
     pub axisymmetric_centres: Option<&'a Field>,
+    /// The walls whose ghosts have a gradient of pressure.
+    pub sealed: &'a [Region],
 }
 
 impl<const D: usize> FluxAssembly<'_, D> {
@@ -180,13 +184,14 @@ impl<const D: usize> FluxAssembly<'_, D> {
         [high, first]: [usize; 2],
         length: usize,
     ) {
-        let Kernels { simd, gamma, flux, .. } = *self.kernels;
+        let Kernels { simd, gamma, flux, low_mach, .. } = *self.kernels;
         let faces = self.metrics.faces[axis].row_view(start);
         let stencils = Stencils {
             cells: self.flow.row_view_along(axis, start),
             faces,
             length,
             scalars: self.kernels.scalars(),
+            scalar_blending: self.kernels.scalar_blending,
         };
         buffers.inviscid.swap(0, 1);
         let Buffers { low, high: highs, stencils: work, inviscid: [_, out], .. } = buffers;
@@ -196,7 +201,7 @@ impl<const D: usize> FluxAssembly<'_, D> {
                     (highs[high].row_view(START), low.row_view([first as isize, 0, 0]));
                 flux.row::<D>(
                     simd,
-                    gamma,
+                    (gamma, low_mach),
                     Interfaces { left, right, faces, length },
                     stencils.transported_scalars(),
                     out.row_view_mut(START),
@@ -210,7 +215,7 @@ impl<const D: usize> FluxAssembly<'_, D> {
                 let (left, right) = (highs[0].row_view(START), low.row_view(START));
                 flux.row::<D>(
                     simd,
-                    gamma,
+                    (gamma, low_mach),
                     Interfaces { left, right, faces, length },
                     stencils.transported_scalars(),
                     out.row_view_mut(START),
@@ -231,6 +236,10 @@ impl<const D: usize> FluxAssembly<'_, D> {
                 self.axisymmetric_centres.map(|centres| centres.row_view_along(axis, start)),
                 out,
             );
+        }
+        for wall in self.sealed {
+            let (faces, out) = (&self.metrics.faces[axis], &mut buffers.inviscid[1]);
+            with_number!(out, T => wall_pressure::seal::<T, D>(wall, faces, (axis, start, length), out));
         }
     }
 

@@ -1,7 +1,7 @@
 //! Sets up the kernels that a scheme's inviscid fluxes take.
 
 use crate::base::simd::Simd;
-use crate::discretization::problem::{Form, Physics, Scheme};
+use crate::discretization::problem::{Form, Physics, Scheme, SchemeRevision};
 use crate::discretization::units::Units;
 use crate::numerics::convection::correction::Correction;
 use crate::numerics::convection::{Convection, Variables};
@@ -23,10 +23,17 @@ impl Inviscid {
         order_blending: usize,
     ) -> Self {
         let (units, reference) = (Units::of(physics), &physics.reference);
+        // It is a shock that needs the nonlinear weights, and a slow flow's shear has none.
+        let sound = (physics.gas.gamma * reference.pressure / reference.density).sqrt();
+        let least_speed = if scheme.revision >= SchemeRevision::Second {
+            sound * crate::knob!("XV", 1.0)
+        } else {
+            0.0
+        };
         let scales = [
             reference.pressure / units.pressure,
             reference.density / units.density,
-            reference.velocity / units.velocity,
+            reference.velocity.max(least_speed) / units.velocity,
         ];
         let &Scheme { parameters, variables, splitting, epsilon, .. } = scheme;
         match scheme.reconstruction.recipe {

@@ -2,10 +2,11 @@
 
 use super::inviscid::Inviscid;
 use crate::base::simd::Simd;
-use crate::discretization::problem::{Model, Physics, Scheme};
+use crate::discretization::problem::{Model, Physics, Scheme, SchemeRevision};
 use crate::discretization::units::Units;
 use crate::numerics::convection::correction::Correction;
 use crate::numerics::flux::Flux;
+use crate::numerics::flux::low_mach::LowMach;
 use crate::numerics::viscous::Transport;
 use crate::physics::state::variable;
 use crate::physics::turbulence::Turbulence;
@@ -18,6 +19,11 @@ pub struct Kernels {
     /// Present in the finite-difference form.
     pub correction: Option<Correction>,
     pub flux: Flux,
+    /// Present if the dissipation follows the speed of a slow flow.
+    pub low_mach: Option<LowMach>,
+    pub scalar_blending: Option<usize>,
+    /// Whether boundaries are closed to second order.
+    pub has_second_order_boundaries: bool,
     /// The flow's variable that holds the shock sensor, if strong shocks get artificial dissipation.
     /// The next one holds the order blending that the sensor leaves.
     pub shock_sensor: Option<usize>,
@@ -27,7 +33,17 @@ pub struct Kernels {
 }
 
 impl Kernels {
-    pub fn new(physics: &Physics, scheme: &Scheme, simd: Simd, dimension: usize) -> Self {
+    pub fn new(
+        physics: &Physics,
+        scheme: &Scheme,
+        is_explicit: bool,
+        simd: Simd,
+        dimension: usize,
+    ) -> Self {
+        let is_revised = scheme.revision >= SchemeRevision::Second;
+        // The scaled dissipation of pressure would shorten an explicit step.
+        let scales_dissipation =
+            !is_explicit && scheme.splitting.is_none() && !physics.smears_shocks;
         let transport = Units::of(physics).transport(&physics.gas, physics.model);
         let turbulence = transport.turbulence;
         let shock_sensor =
@@ -40,6 +56,11 @@ impl Kernels {
             inviscid: Inviscid::new(physics, scheme, simd, dimension, order_blending),
             correction: Inviscid::correction(physics, scheme, simd, order_blending),
             flux: scheme.flux,
+            low_mach: LowMach::new(physics.typical_mach())
+                .filter(|_| is_revised && scales_dissipation),
+            scalar_blending: (is_revised && crate::knob!("XT", 0.0) > 0.0)
+                .then_some(order_blending),
+            has_second_order_boundaries: is_revised && crate::knob!("XB", 1.0) > 0.0,
             shock_sensor,
             turbulence,
             transport: (physics.model != Model::Euler).then_some(transport),

@@ -23,6 +23,7 @@ use self::kernels::Kernels;
 use self::physical_time::PhysicalTimeTerm;
 use super::boundary::ghost_cells::Ghosts;
 use super::boundary::outlet_controller::{OutletController, OutletPressures};
+use super::boundary::point_vortex::{InducedVelocities, PointVortex};
 use super::boundary::prescribed::Prescribed;
 use super::domain::Domain;
 use super::problem::{Physics, Scheme};
@@ -34,7 +35,9 @@ use super::source::turbulence::TurbulenceSource;
 use super::source::{Cells, Source};
 use super::units::Units;
 use crate::base::field::{Field, Index};
-use crate::base::vector::scale;
+use crate::base::simd::Dual;
+use crate::base::vector::{Vector, scale};
+use crate::mesh::grid::Region;
 use crate::numerics::viscous::{self, gradient};
 use crate::physics::state::equation;
 use crate::physics::turbulence::Turbulence;
@@ -50,6 +53,10 @@ pub struct Discretization {
     pub braking: f64,
     prescribed: Vec<Prescribed>,
     pub outlet_controllers: Vec<OutletController>,
+    pub point_vortex: Option<PointVortex>,
+    /// For each tile, the walls whose ghosts have a gradient of pressure.
+    sealed: Vec<Vec<Region>>,
+    gravity: Vector,
     /// Present under an algebraic model of turbulence.
     pub algebraic_viscosity: Option<AlgebraicViscosity>,
     /// Present while an implicit time step is being solved.
@@ -64,6 +71,9 @@ pub struct Workspace {
     pub gradients: Vec<Field>,
     pub vorticity: Vec<Field>,
     outlet_pressures: OutletPressures,
+    induced: InducedVelocities,
+    /// Of each face of each sealed wall in turn.
+    pressure_rises: Vec<Dual<f64>>,
     buffers: RefCell<[Buffers; 2]>,
     ghost_row: Field,
     /// Where the flow lies that these are of.
@@ -82,17 +92,31 @@ pub struct Evaluated<'a> {
 
 impl Discretization {
     /// Collective.
-    pub fn new(mut domain: Domain, physics: &Physics, scheme: &Scheme) -> Self {
+    pub fn new(mut domain: Domain, physics: &Physics, scheme: &Scheme, is_explicit: bool) -> Self {
         domain.set_rotating_frame(physics);
         domain.lay_inlets(physics);
         let (dimension, units) = (domain.dimension(), Units::of(physics));
-        let kernels = Kernels::new(physics, scheme, domain.simd, dimension);
+        let kernels = Kernels::new(physics, scheme, is_explicit, domain.simd, dimension);
         let mut body_forces: Vec<Box<dyn Source>> = Vec::new();
-        if let Some(gravity) = physics.gravity {
-            let gravity = scale(gravity, units.length / units.velocity.powi(2));
-            let acceleration = domain.partition.to_solver(gravity);
-            body_forces.push(Box::new(Gravity { acceleration, dimension }));
+        let gravity =
+            scale(physics.gravity.unwrap_or_default(), units.length / units.velocity.powi(2));
+        let gravity = domain.partition.to_solver(gravity);
+        if physics.gravity.is_some() {
+            body_forces.push(Box::new(Gravity { acceleration: gravity, dimension }));
         }
+        let is_pulled =
+            physics.gravity.is_some() || physics.motion.is_some() || physics.rotation.is_some();
+        let mut sealed = vec![Vec::new(); domain.tiles().len()];
+        for patch in domain
+            .patches
+            .iter()
+            .filter(|_| kernels.has_second_order_boundaries && crate::knob!("XW", 1.0) > 0.0)
+        {
+            if patch.condition.is_wall() && (is_pulled || !patch.condition.is_no_slip()) {
+                sealed[patch.tile].push(patch.region);
+            }
+        }
+        let stream = units.state(&physics.free_stream, &domain.partition);
         if physics.is_axisymmetric {
             body_forces.push(Box::new(AxisymmetricSource(kernels.transport)));
         }
@@ -112,6 +136,9 @@ impl Discretization {
             braking: braking.unwrap_or(0.0),
             prescribed: Prescribed::all(physics, &mut domain),
             outlet_controllers: OutletController::all(&domain, physics),
+            point_vortex: physics.has_point_vortex.then_some(PointVortex { stream, held: None }),
+            sealed,
+            gravity,
             algebraic_viscosity: None,
             physical_time: None,
             unknowns: equation::scalar(kernels.scalars(), dimension),
@@ -166,6 +193,8 @@ impl Discretization {
             gradients: domain.fields(viscous::REACH, kernels.transport.map_or(0, |_| gradients)),
             vorticity: domain.fields(0, 1),
             outlet_pressures: vec![None; domain.patches.len()],
+            induced: vec![Vec::new(); domain.patches.len()],
+            pressure_rises: Vec::new(),
             buffers: [(); 2]
                 .map(|()| Buffers::new(domain.longest_row(), domain.dimension(), kernels))
                 .into(),
@@ -185,12 +214,16 @@ impl Discretization {
         Evaluated { discretization: self, flow, workspace }
     }
 
-    fn ghosts<'a>(&'a self, patch: usize, outlet_pressures: &'a OutletPressures) -> Ghosts<'a> {
+    fn ghosts<'a>(&'a self, patch: usize, workspace: &'a Workspace) -> Ghosts<'a> {
+        let is_open = self.domain.patches[patch].condition.is_characteristic();
         Ghosts {
             patch: &self.domain.patches[patch],
             gamma: self.kernels.gamma,
             turbulence: &self.kernels.turbulence,
-            outlet_pressures: outlet_pressures[patch].as_deref(),
+            outlet_pressures: workspace.outlet_pressures[patch].as_deref(),
+            induced: &workspace.induced[patch],
+            low_mach: self.kernels.low_mach,
+            is_second_order: is_open && self.kernels.has_second_order_boundaries,
         }
     }
 }
@@ -213,17 +246,18 @@ impl<'a> Evaluated<'a> {
 
     /// Those of the domain's `patch`th patch.
     pub fn ghosts(&self, patch: usize) -> Ghosts<'a> {
-        self.discretization.ghosts(patch, &self.workspace.outlet_pressures)
+        self.discretization.ghosts(patch, self.workspace)
     }
 
     fn flux_assembly<const D: usize>(&self, tile: usize) -> FluxAssembly<'a, D> {
-        let Discretization { domain, kernels, .. } = self.discretization;
+        let Discretization { domain, kernels, sealed, .. } = self.discretization;
         FluxAssembly {
             kernels,
             flow: &self.flow[tile],
             gradients: &self.workspace.gradients[tile],
             metrics: &domain.metrics[tile],
             axisymmetric_centres: domain.is_axisymmetric.then(|| &domain.centres[tile]),
+            sealed: &sealed[tile],
         }
     }
 }

@@ -15,13 +15,28 @@ pub struct Trail<'a> {
     /// A rate is the sum of these, times the changes from the second time to the first and from the
     /// third to the second.
     pub weights: [f64; 2],
+    /// The same for a second derivative.
+    pub accelerations: [f64; 2],
 }
 
 impl Trail<'_> {
     /// Those of a face's corners.
     pub fn velocities<T: Number>(&self, index: Index, axis: usize) -> [SimdVector<T>; 4] {
+        self.differences(index, axis, self.weights)
+    }
+
+    /// That of a face's middle.
+    pub fn acceleration<T: Number>(&self, index: Index, axis: usize) -> SimdVector<T> {
+        SimdVector::mean_of_corners(self.differences(index, axis, self.accelerations))
+    }
+
+    fn differences<T: Number>(
+        &self,
+        index: Index,
+        axis: usize,
+        [late, early]: [f64; 2],
+    ) -> [SimdVector<T>; 4] {
         let [a, b, c] = self.points.map(|points| load_corners::<T>(points, index, axis));
-        let [late, early] = self.weights;
         std::array::from_fn(|n| (a[n] - b[n]).times(late) + (b[n] - c[n]).times(early))
     }
 }

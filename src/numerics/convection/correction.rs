@@ -7,7 +7,7 @@
 
 use super::Stencils;
 use crate::base::simd::{Reader, Real, RowView, RowViewMut, Simd, each, with_simd_or_dual};
-use crate::numerics::flux::{Face, Scalars, carried, face, physical};
+use crate::numerics::flux::{Face, carried, face, physical};
 use crate::physics::state::{Conserved, Primitive, equation, variable};
 
 /// Where the geometry is in a row of cells, for their low faces across one axis.
@@ -51,7 +51,8 @@ impl Correction {
             let areas = spans.skip(span::AREA).stencil(D, length, -reach..=reach - 1);
             let cells = row.cells.stencil(count, length, -reach..=reach - 1);
             let order_blending = row.cells.skip(self.order_blending).stencil(1, length, -1..=0);
-            let scalars = row.transported_scalars().reader::<D>(length);
+            let transported = row.transported_scalars();
+            let scalars = transported.reader::<D>(length);
             let mut out = out.writer(count + row.scalars, length);
             for i in (0..length).step_by(V::LANES) {
                 let (face, smooth) = (Face::<V, D>::load(&faces, i), trust.get::<V>(span::SMOOTH, i));
@@ -84,7 +85,7 @@ impl Correction {
                     out.add(n, i, (sums[n] - held.get(n)) * share);
                 }
                 for scalar in 0..row.scalars {
-                    let sides = Scalars::sides::<V, D>(&scalars, scalar, i);
+                    let sides = transported.sides::<V, D>(&scalars, scalar, i);
                     let gain = carried(out.get::<V>(equation::MASS, i), sides) - carried(before, sides);
                     out.add(equation::scalar(scalar, D), i, gain);
                 }

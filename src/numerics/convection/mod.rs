@@ -61,11 +61,17 @@ pub struct Stencils<'a> {
     pub length: usize,
     /// How many are transported.
     pub scalars: usize,
+    pub scalar_blending: Option<usize>,
 }
 
 impl<'a> Stencils<'a> {
     pub fn transported_scalars(self) -> Scalars<'a> {
-        Scalars { cells: self.cells, count: self.scalars }
+        Scalars {
+            cells: self.cells,
+            count: self.scalars,
+            order_blending: self.scalar_blending,
+            smooth: crate::knob!("XS", 0.01),
+        }
     }
 
     fn part(self, first: usize, most: usize) -> Self {

@@ -11,7 +11,7 @@ use super::characteristics::{self, Operand, Waves, operand};
 use super::{Convection, Stencils, Variables, Workspace, adaptive, width};
 use crate::base::field::{Field, START};
 use crate::base::simd::{Real, each, with_simd_or_dual};
-use crate::numerics::flux::{Face, Flux, Scalars, carried, face, physical};
+use crate::numerics::flux::{Face, Flux, carried, face, physical};
 use crate::numerics::reconstruction::switch;
 use crate::physics::state::variable::{self, DENSITY};
 use crate::physics::state::{Conserved, Primitive, equation};
@@ -175,7 +175,8 @@ impl Convection {
             let means = work.means.row_view(START).reader(characteristics::count(D), length);
             let faces = row.faces.reader(face::count(D), length);
             let order_blending = row.cells.skip(self.order_blending).stencil(1, length, -1..=0);
-            let cells = row.transported_scalars().reader::<D>(length);
+            let transported = row.transported_scalars();
+            let cells = transported.reader::<D>(length);
             let operands = work.operands.row_view_along(1, [0, self.reach(), 0]).stencil(2 * width(D), length, -1..=0);
             let increments = work.increments.row_view(START).reader(2 * width(D), length);
             let mut out = out.row_view_mut([first as isize, 0, 0]).writer(equation::scalar(row.scalars, D), length);
@@ -194,7 +195,7 @@ impl Convection {
                 let area = faces.get(face::AREA, i);
                 flux.store(&mut out, i, area);
                 for scalar in 0..row.scalars {
-                    let sides = Scalars::sides::<V, D>(&cells, scalar, i);
+                    let sides = transported.sides::<V, D>(&cells, scalar, i);
                     out.set(equation::scalar(scalar, D), i, carried(flux.mass, sides) * area);
                 }
             }

@@ -2,6 +2,7 @@
 
 pub mod cusp;
 pub mod lde;
+pub mod low_mach;
 pub mod roe;
 pub mod spectral;
 #[cfg(test)]
@@ -10,6 +11,7 @@ pub mod van_leer;
 
 use serde::{Deserialize, Serialize};
 
+use self::low_mach::LowMach;
 use crate::base::simd::{Reader, Real, RowView, RowViewMut, Scalar, Simd, each, with_simd_or_dual};
 use crate::physics::state::{Conserved, Primitive, equation, variable};
 
@@ -105,12 +107,12 @@ impl Flux {
     pub fn row<const D: usize>(
         self,
         simd: Simd,
-        gamma: f64,
+        (gamma, low_mach): (f64, Option<LowMach>),
         row: Interfaces,
         scalars: Scalars,
         out: RowViewMut,
     ) {
-        with_flux!(self, F => with_simd_or_dual!(simd, out, V => fluxes::<V, D, F>(gamma, row, scalars, out)));
+        with_flux!(self, F => with_simd_or_dual!(simd, out, V => fluxes::<V, D, F>(gamma, low_mach, row, scalars, out)));
     }
 }
 
@@ -121,18 +123,39 @@ pub struct Scalars<'a> {
     /// The flow on the right of the faces, with its neighbours across them.
     pub cells: RowView<'a>,
     pub count: usize,
+    pub order_blending: Option<usize>,
+    pub smooth: f64,
 }
 
 impl<'a> Scalars<'a> {
     #[inline(always)]
     pub fn reader<const D: usize>(self, length: usize) -> Reader<'a> {
-        self.cells.stencil(variable::turbulence(self.count, D), length, -1..=0)
+        self.cells.stencil(
+            variable::turbulence(self.count, D).max(self.order_blending.map_or(0, |n| n + 1)),
+            length,
+            -2..=1,
+        )
     }
 
     /// A scalar on the two sides of the faces at `i`, from [`Scalars::reader`].
     #[inline(always)]
-    pub fn sides<V: Real, const D: usize>(cells: &Reader, scalar: usize, i: usize) -> [V; 2] {
-        each!(side in 2 => cells.beside(side as isize - 1, variable::turbulence(scalar, D), i))
+    pub fn sides<V: Real, const D: usize>(
+        &self,
+        cells: &Reader,
+        scalar: usize,
+        i: usize,
+    ) -> [V; 2] {
+        let variable = variable::turbulence(scalar, D);
+        let values: [V; 2] = each!(side in 2 => cells.beside(side as isize - 1, variable, i));
+        let Some(order_blending) = self.order_blending else { return values };
+        each!(side in 2 => {
+            let value = values[side];
+            let (ahead, behind) = (values[1 - side] - value, value - cells.beside::<V>(3 * side as isize - 2, variable, i));
+            let smooth = value.fma(value, V::splat(1.0)) * self.smooth;
+            let weights = [behind.fma(behind, smooth) * 2.0, ahead.fma(ahead, smooth)];
+            let slope = V::dot(weights, [ahead, behind]) / (weights[0] + weights[1]);
+            (slope * 0.5).fma(cells.beside(side as isize - 1, order_blending, i), value)
+        })
     }
 }
 
@@ -210,6 +233,7 @@ pub fn physical<V: Scalar, const D: usize>(
 #[inline(always)]
 fn fluxes<V: Real, const D: usize, M: Method>(
     gamma: f64,
+    low_mach: Option<LowMach>,
     row: Interfaces,
     scalars: Scalars,
     out: RowViewMut,
@@ -220,11 +244,22 @@ fn fluxes<V: Real, const D: usize, M: Method>(
     let mut out = out.writer(count + scalars.count, length);
     for i in (0..length).step_by(V::LANES) {
         let face = Face::<V, D>::load(&faces, i);
-        let states = [Primitive::load(&left, i), Primitive::load(&right, i)];
-        let (flux, scalar_flux) = M::flux(gamma, &states[0], &states[1], &face);
+        let (mut states, mut diffused) =
+            ([Primitive::load(&left, i), Primitive::load(&right, i)], V::zero());
+        if let Some(low_mach) = &low_mach {
+            diffused = low_mach.apply(gamma, &mut states, &face);
+        }
+        let (mut flux, scalar_flux) = M::flux(gamma, &states[0], &states[1], &face);
+        if low_mach.is_some() {
+            let carried = low_mach::carried_by(gamma, diffused, &states);
+            flux = Conserved::from_equations(
+                &each!(n in equation::mean_flow(3) => flux.get(n.min(D + 1)) + carried.get(n.min(D + 1))),
+            );
+        }
         flux.store(&mut out, i, face.area);
         for scalar in 0..scalars.count {
-            let flux = scalar_flux.of(Scalars::sides::<V, D>(&cells, scalar, i));
+            let sides = scalars.sides::<V, D>(&cells, scalar, i);
+            let flux = (diffused * 0.5).fma(sides[0] + sides[1], scalar_flux.of(sides));
             out.set(equation::scalar(scalar, D), i, flux * face.area);
         }
     }

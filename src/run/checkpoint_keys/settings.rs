@@ -98,6 +98,7 @@ pub fn problem(physics: &Physics, scheme: &Scheme, topology: &Topology) -> Value
         mhd,
         is_axisymmetric,
         smears_shocks,
+        has_point_vortex,
         boundaries,
         metres_per_unit,
         reference,
@@ -122,6 +123,7 @@ pub fn problem(physics: &Physics, scheme: &Scheme, topology: &Topology) -> Value
         "mhd": mhd,
         "is_axisymmetric": is_axisymmetric,
         "smears_shocks": smears_shocks,
+        "has_point_vortex": has_point_vortex,
         "boundaries": conditions.collect::<Value>(),
         "metres_per_unit": metres_per_unit,
         "reference": reference,
@@ -132,7 +134,8 @@ pub fn problem(physics: &Physics, scheme: &Scheme, topology: &Topology) -> Value
     };
     // It comes from a fit, which machines may round differently.
     problem.pointer_mut("/structure/reach").map(Value::take);
-    // What it led to is in the physics.
+    // What they led to is in the physics.
+    problem.pointer_mut("/scheme/point_vortex").map(Value::take);
     problem.pointer_mut("/scheme/smear_shocks").map(Value::take);
     problem
 }
@@ -341,6 +344,7 @@ fields!(Scheme {
     "viscous_order": viscous_order,
     "epsilon": epsilon,
     "smear_shocks": smear_shocks,
+    "point_vortex": point_vortex,
     "revision": revision,
 });
 

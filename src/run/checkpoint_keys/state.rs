@@ -113,6 +113,7 @@ table!(Clock {
     "residual_drop": residual_drop,
     "subiterations": subiterations,
     "unconverged_steps": unconverged_steps,
+    "circulation": circulation,
 });
 
 table!(Stride { "length": length, "first_step": first_step, "first_time": first_time });
@@ -237,6 +238,7 @@ mod tests {
         residual_drop = 37.0
         subiterations = 38
         unconverged_steps = 39
+        circulation = 39.5
         [structure]
         residual = 40.0
         [structure.modal]

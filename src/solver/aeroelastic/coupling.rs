@@ -64,7 +64,12 @@ impl Level {
     /// Puts a moving grid at rest, where it is at time 0.
     pub fn hold_grid(&mut self) -> Result<(), Divergence> {
         if self.mover.is_some() {
-            self.put_grid(Passage { times: [0.0; 3], weights: [0.0; 2], now: 0 })?;
+            self.put_grid(Passage {
+                times: [0.0; 3],
+                weights: [0.0; 2],
+                accelerations: [0.0; 2],
+                now: 0,
+            })?;
             self.publish_points();
             self.evaluate();
         }

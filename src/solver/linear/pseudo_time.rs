@@ -8,12 +8,22 @@ use crate::discretization::residual::{Discretization, Evaluated};
 use crate::mesh::grid::Range;
 use crate::mesh::metrics::cell;
 use crate::physics::state::variable;
-use crate::physics::state::{MAX_EQUATIONS, MAX_TURBULENCE, Primitive, equation};
+use crate::physics::state::{Conserved, MAX_EQUATIONS, MAX_TURBULENCE, Primitive, equation};
 
 /// Friction heats the gas, which raises its viscosity and so the friction. A time step longer than
 /// that takes reverses the change, and leaves cold, fast spots on a wall that a supersonic stream
 /// starts along. A wall's face has twice its cell's shear, so this is twice the rate there.
 const HEATING: f64 = 8.0;
+
+/// Where the factors of the pseudo-time term are.
+pub mod term {
+    /// What multiplies the change of a cell's content: its volume over its time step.
+    pub const CONTENT: usize = 0;
+    /// The mass, beyond that, that a change of its pressure stands for. It slows sound down to the
+    /// speed of a slow flow.
+    pub const PRESSURE: usize = 1;
+    pub const COUNT: usize = 2;
+}
 
 pub struct Iterate {
     pub flow: Vec<Field>,
@@ -27,7 +37,7 @@ impl Iterate {
 }
 
 pub struct PseudoTime {
-    /// Each cell's volume over its time step.
+    /// As [`term`] lays it out.
     pub pseudo_time_term: Vec<Field>,
     /// The residual's norm weighs each cell by one over its typical face area, which leaves it
     /// free of units, and each equation by its scale.
@@ -53,7 +63,7 @@ impl PseudoTime {
                 weights.set(cell, 0, area.recip());
             }
         }
-        Self { pseudo_time_term: domain.fields(0, 1), weights, scales }
+        Self { pseudo_time_term: domain.fields(0, term::COUNT), weights, scales }
     }
 
     /// Gives each cell the time step of the CFL number `cfl`, as if it were a cube of its volume.
@@ -68,18 +78,25 @@ impl PseudoTime {
                     let weights = self.weights[tile].row_view(row).reader(1, length);
                     let metrics = discretization.domain.metrics[tile].cells.row_view(row).reader(cell::COUNT, length);
                     let vorticity = workspace.vorticity[tile].row_view(row).reader(1, length);
-                    let mut pseudo_time_term = pseudo_time_term.row_view_mut(row).writer(1, length);
+                    let mut pseudo_time_term = pseudo_time_term.row_view_mut(row).writer(term::COUNT, length);
                     for i in (0..length).step_by(V::LANES) {
                         let state = Primitive::<V, D>::load(&cells, i);
                         let sound = (state.pressure * discretization.kernels.gamma / state.density).sqrt();
-                        let fastest = V::dot(state.velocity, state.velocity).sqrt() + sound;
+                        let speed = V::dot(state.velocity, state.velocity).sqrt();
+                        let scale = match &discretization.kernels.low_mach {
+                            Some(low_mach) => low_mach.scale((speed / sound).squared(), V::zero()),
+                            None => V::splat(1.0),
+                        };
+                        let fastest = sound.fma(scale, speed);
                         let mut rate = fastest * D as f64 / weights.get::<V>(0, i);
                         if let Some(transport) = &discretization.kernels.transport {
                             let viscosity: V = transport.gas.viscosity(cells.get(variable::temperature(D), i));
                             let heat = viscosity * vorticity.get::<V>(0, i).squared() * metrics.get::<V>(cell::VOLUME, i);
                             rate = (heat / state.pressure).fma(V::splat(HEATING * (discretization.kernels.gamma - 1.0)), rate);
                         }
-                        pseudo_time_term.set(0, i, rate * (1.0 / cfl));
+                        let rate = rate * (1.0 / cfl);
+                        pseudo_time_term.set(term::CONTENT, i, rate);
+                        pseudo_time_term.set(term::PRESSURE, i, rate * (V::splat(1.0) - scale.squared()) / (sound * scale).squared());
                     }
                 });
             }
@@ -102,7 +119,7 @@ impl PseudoTime {
             to: to.flow[tile].row_view(row).reader(count, length),
             residual: to.residual[tile].row_view(row).reader(equations, length),
             equations,
-            pseudo_time_term: self.pseudo_time_term[tile].row_view(row).reader(1, length),
+            pseudo_time_term: self.pseudo_time_term[tile].row_view(row).reader(term::COUNT, length),
             weights: self.weights[tile].row_view(row).reader(1, length),
         }
     }
@@ -157,22 +174,28 @@ impl<const D: usize> StepRow<'_, D> {
     /// The cells' weights, and their first `N` residuals after the step, without and with the time term.
     #[inline(always)]
     pub fn residuals<V: Real, const N: usize>(&self, gamma: f64, i: usize) -> (V, [[V; N]; 2]) {
-        let before = Primitive::<V, D>::load(&self.from, i).conserved(gamma);
-        let after = Primitive::<V, D>::load(&self.to, i).conserved(gamma);
+        let (from, to) =
+            (Primitive::<V, D>::load(&self.from, i), Primitive::<V, D>::load(&self.to, i));
+        let (before, after) = (from.conserved(gamma), to.conserved(gamma));
+        let compression = (to.pressure - from.pressure)
+            * self.pseudo_time_term.get::<V>(term::PRESSURE, i)
+            / from.density;
+        let carried = Conserved { energy: before.energy + from.pressure, ..before };
         let mut residuals = [[V::zero(); N]; 2];
         for equation in 0..N.min(equation::scalar(MAX_TURBULENCE, D)) {
-            let change = if equation < equation::mean_flow(D) {
-                after.get(equation) - before.get(equation)
+            let (change, carried) = if equation < equation::mean_flow(D) {
+                (after.get(equation) - before.get(equation), carried.get(equation))
             } else if equation < self.equations {
                 let variable = variable::of_unknown(equation, D);
-                after.mass * self.to.get::<V>(variable, i)
-                    - before.mass * self.from.get::<V>(variable, i)
+                let content = before.mass * self.from.get::<V>(variable, i);
+                (after.mass * self.to.get::<V>(variable, i) - content, content)
             } else {
                 continue;
             };
             let steady = self.residual.get(equation, i);
             residuals[0][equation] = steady;
-            residuals[1][equation] = change.fma(self.pseudo_time_term.get(0, i), steady);
+            residuals[1][equation] = change
+                .fma(self.pseudo_time_term.get(term::CONTENT, i), compression.fma(carried, steady));
         }
         (self.weights.get(0, i), residuals)
     }

@@ -3,7 +3,7 @@
 use crate::base::parallel::Ranks;
 use crate::base::simd::Simd;
 use crate::discretization::domain::Domain;
-use crate::discretization::problem::{Form, Model};
+use crate::discretization::problem::{Form, Model, TimeMethod};
 use crate::discretization::residual::Discretization;
 use crate::discretization::residual::algebraic_viscosity::AlgebraicViscosity;
 use crate::discretization::units::Units;
@@ -114,7 +114,8 @@ fn deal(
     if physics.model.resolves_eddies() {
         domain.measure_cell_lengths();
     }
-    let mut discretization = Discretization::new(domain, physics, &setup.scheme);
+    let is_explicit = setup.timing.is_some_and(|timing| timing.method != TimeMethod::Bdf2);
+    let mut discretization = Discretization::new(domain, physics, &setup.scheme, is_explicit);
     if physics.model == Model::BaldwinLomax {
         let lines = ranks.is_root().then(grid).map(|(topology, blocks)| {
             (

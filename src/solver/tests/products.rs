@@ -178,7 +178,12 @@ fn products_are_exact_along_a_motion_of_the_grid() {
     );
     let mut sample = Sample::wavy(section, &settings);
     let (mut mover, direction) = (sample.mover.take().unwrap(), sample.direction(0.01));
-    let passage = Passage { times: [2.0, 1.0, 0.0], weights: [1.5, -0.5], now: 0 };
+    let passage = Passage {
+        times: [2.0, 1.0, 0.0],
+        weights: [1.5, -0.5],
+        accelerations: [1.0, -1.0],
+        now: 0,
+    };
     let change = [vec![0.3, -0.2], vec![-0.1, 0.4], vec![0.2, 0.1]];
     let mut put = |sample: &mut Sample, step: f64, with_derivatives: bool| {
         let modal =

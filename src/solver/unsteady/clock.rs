@@ -26,6 +26,8 @@ pub struct Clock {
     pub subiterations: usize,
     /// Steps whose sub-iterations ran out before the residual had fallen.
     pub unconverged_steps: usize,
+    /// That of the far field's point vortex, as it was at time 0.
+    pub circulation: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

@@ -43,6 +43,11 @@ impl Unsteady {
         if setup.physics.model.resolves_eddies() {
             level.discretization.set_turbulence_source(units.turbulence(setup.physics.model));
         }
+        level
+            .discretization
+            .point_vortex
+            .iter_mut()
+            .for_each(|vortex| vortex.held = clock.circulation);
         Self {
             past: clock.ratio.map(|_| Past::new(&level.discretization)),
             instant: INSTANT * setup.physics.reference.length * unit,
@@ -137,13 +142,22 @@ impl Unsteady {
     fn instant(&self, time: f64) -> Passage {
         let times = [2.0, 1.0, 0.0].map(|steps| time + steps * self.instant);
         let [late, early] = [0, 1].map(|n| (times[n] - times[n + 1]) / self.unit);
-        Passage { times, weights: [-0.5 / late, 1.5 / early], now: 2 }
+        let accelerations = second_difference(late, early);
+        Passage { times, weights: [-0.5 / late, 1.5 / early], accelerations, now: 2 }
     }
 
     /// The grid at the end of a clock's last step, with the weights of the backward difference.
     fn backward(&self, clock: &Clock, ratio: f64) -> Passage {
         let per_step = self.unit / (clock.step() * (1.0 + ratio));
         let weights = [(1.0 + 2.0 * ratio) * per_step, -ratio * ratio * per_step];
-        Passage { times: clock.times, weights, now: 0 }
+        let step = clock.step() / self.unit;
+        let accelerations =
+            if ratio > 0.0 { second_difference(step, step / ratio) } else { [0.0; 2] };
+        Passage { times: clock.times, weights, accelerations, now: 0 }
     }
+}
+
+/// The weights that make an acceleration of the changes over two steps.
+fn second_difference(late: f64, early: f64) -> [f64; 2] {
+    [late, -early].map(|step| 2.0 / (step * (late + early)))
 }

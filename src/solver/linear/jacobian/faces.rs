@@ -107,8 +107,13 @@ impl FirstOrder {
         let carriers = if is_net { [mass.at_least(zero), mass.at_most(zero)] } else { masses };
 
         let sums: [V; 3] = each!(n in 3 => states[0][n] + states[1][n]);
+        let scale = match &self.kernels.low_mach {
+            Some(low_mach) => low_mach.at_face(gamma, cells, face).0,
+            None => V::splat(1.0),
+        };
+        let damping = V::splat(1.0 + self.damping) / scale - 1.0;
         let pressure_diffusion =
-            face.area * (0.5 * self.damping) / (sums[PRESSURE] * sums[DENSITY] * gamma).sqrt();
+            face.area * damping * 0.5 / (sums[PRESSURE] * sums[DENSITY] * gamma).sqrt();
         let mut carried = along_normal(sums);
         carried.velocity[0] = carried.velocity[0] * 0.5;
         let content = carried.conserved(gamma);
@@ -122,6 +127,12 @@ impl FirstOrder {
                 let damping = pressure_diffusion * (1.0 - 2.0 * side as f64);
                 let [mass, energy, normal_momentum, left] = match unknown {
                     PRESSURE => each!(n in FLUXES => damping.fma(carried[n], slopes[n])),
+                    VELOCITY => {
+                        let others: [V; FLUXES] =
+                            line.vector(differences::slopes(1 - side, unknown), i);
+                        let shared = scale.fma(V::splat(-0.5), V::splat(0.5));
+                        each!(n in FLUXES => shared.fma(others[n] - slopes[n], slopes[n]))
+                    }
                     _ => slopes,
                 };
                 let column = &mut columns[unknown];

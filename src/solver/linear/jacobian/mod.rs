@@ -11,6 +11,7 @@ use self::faces::Derivatives;
 pub use self::faces::FirstOrder;
 use super::blocks::Blocks;
 use super::ordering::{NO_ENTRY, Ordering};
+use super::pseudo_time::term;
 use crate::base::field::{Field, Index, shifted, signed};
 use crate::base::simd::{Column, WIDEST, with_simd_columns};
 use crate::discretization::boundary::ghost_cells::{CellState, Ghosts};
@@ -54,7 +55,7 @@ fn step_of(unknown: usize, value: f64) -> f64 {
 /// What the Jacobian is made from.
 pub struct Linearisation<'a, const D: usize, const N: usize> {
     pub evaluated: Evaluated<'a>,
-    /// Each cell's volume over its step in pseudo time.
+    /// As [`term`] lays it out.
     pub pseudo_time_term: &'a [Field],
     pub ordering: &'a Ordering,
     pub flux: FirstOrder,
@@ -116,8 +117,9 @@ impl<const D: usize, const N: usize> Linearisation<'_, D, N> {
             cell::VOLUME,
             nodes.len(),
         );
+        let extras = self.pseudo_time_term[tile].line(row, term::PRESSURE, nodes.len());
         let pseudo_time_terms =
-            self.pseudo_time_term[tile].line(row, 0, nodes.len()).iter().zip(volumes);
+            self.pseudo_time_term[tile].line(row, term::CONTENT, nodes.len()).iter().zip(volumes);
         for (i, (&node, (pseudo, volume))) in nodes.iter().zip(pseudo_time_terms).enumerate() {
             let pseudo_time_term = pseudo + rate * volume;
             for &entry in
@@ -128,18 +130,23 @@ impl<const D: usize, const N: usize> Linearisation<'_, D, N> {
             let (columns, mass) =
                 (blocks.get_mut(node as usize), pseudo_time_term * unknowns[DENSITY][i]);
             *columns = [[0.0; N]; N];
-            columns[PRESSURE][ENERGY] = (pseudo_time_term * heat) as f32;
             columns[DENSITY][MASS] = pseudo_time_term as f32;
+            let (extra, mut enthalpy) =
+                (extras[i], (heat + 1.0) * unknowns[PRESSURE][i] / unknowns[DENSITY][i]);
             // Velocity and turbulence have the indices of their equations.
             for carried in VELOCITY..N {
                 let value = unknowns[carried][i];
                 (columns[DENSITY][carried], columns[carried][carried]) =
                     ((pseudo_time_term * value) as f32, mass as f32);
+                columns[PRESSURE][carried] = (extra * value) as f32;
                 if carried < equation::mean_flow(D) {
+                    enthalpy += 0.5 * value * value;
                     columns[DENSITY][ENERGY] += (0.5 * pseudo_time_term * value * value) as f32;
                     columns[carried][ENERGY] = (mass * value) as f32;
                 }
             }
+            columns[PRESSURE][MASS] = extra as f32;
+            columns[PRESSURE][ENERGY] = (pseudo_time_term * heat + extra * enthalpy) as f32;
         }
     }
 

@@ -1,0 +1,98 @@
+//! The point-vortex far field of a lifting body in 2D (Thomas and Salas, AIAA Journal 24, 1986).
+//!
+//! The circulation comes from the lift, within the residual, so Newton's method sees it.
+
+use super::Condition;
+use crate::base::field::{Field, signed};
+use crate::base::simd::{Dual, Number, SimdVector};
+use crate::discretization::domain::Domain;
+use crate::discretization::halo::ghost;
+use crate::numerics::flux::face::AREA;
+use crate::physics::state::State;
+use crate::physics::state::variable::PRESSURE;
+
+/// For each far-field patch, the velocity that the vortex induces at each face.
+pub type InducedVelocities = Vec<Vec<SimdVector<Dual<f64>>>>;
+
+/// In the solver's units and axes.
+pub struct PointVortex {
+    pub stream: State,
+    /// The circulation, once time runs: what a body then gains, its wake loses.
+    pub held: Option<f64>,
+}
+
+impl PointVortex {
+    /// Along the stream and across it.
+    fn axes<T: Number>(&self) -> [SimdVector<T>; 2] {
+        let [x, y, _] = self.stream.velocity.map(|part| part / self.speed());
+        [[x, y, 0.0], [-y, x, 0.0]].map(SimdVector::splat)
+    }
+
+    fn speed(&self) -> f64 {
+        crate::base::vector::norm(self.stream.velocity)
+    }
+
+    /// The clockwise circulation, by Kutta and Joukowski, and the walls' centroid. Collective.
+    pub fn find<T: Number>(&self, domain: &Domain, flow: &[Field]) -> (T, SimdVector<T>) {
+        let across = self.axes::<T>()[1];
+        let sums = domain.sum_numbers::<T>(4, |tile, sums| {
+            let is_own_wall = |patch: &&super::patch::BoundaryPatch| {
+                patch.tile == tile && patch.condition.is_wall()
+            };
+            for patch in domain.patches.iter().filter(is_own_wall) {
+                let faces = &domain.metrics[tile].faces[patch.region.side.axis];
+                for (face, cell) in patch.region.cells.iter().enumerate() {
+                    let pressure =
+                        flow[tile].load::<T>(signed(cell), PRESSURE) - self.stream.pressure;
+                    let [x, y, _] = domain.centres[tile].load_vector(signed(cell), 0, 2).0;
+                    let terms = [pressure * patch.normal(face).dot(across), T::splat(1.0), x, y];
+                    let area: T = faces.load(patch.face(cell), AREA);
+                    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum = *sum + term * area);
+                }
+            }
+        });
+        let circulation = sums[0] * (1.0 / (self.stream.density * self.speed()));
+        let centre = SimdVector([sums[2], sums[3], T::zero()]) * sums[1].recip();
+        (self.held.map_or(circulation, T::splat), centre)
+    }
+
+    /// Collective.
+    pub fn induce<T: Number>(
+        &self,
+        domain: &Domain,
+        gamma: f64,
+        flow: &[Field],
+        out: &mut InducedVelocities,
+    ) {
+        let (circulation, centre) = self.find::<T>(domain, flow);
+        let [along, across] = self.axes::<T>();
+        let beta_sq = 1.0 - (self.speed() / self.stream.sound_speed(gamma)).powi(2);
+        let strength = circulation * (beta_sq.sqrt() / std::f64::consts::TAU);
+        for (patch, velocities) in domain.patches.iter().zip(out) {
+            let Condition::Farfield(_) = patch.condition else { continue };
+            velocities.clear();
+            velocities.extend(patch.region.cells.iter().map(|cell| {
+                let [inside, outside] = [signed(cell), ghost(&patch.region, cell, 0)]
+                    .map(|index| domain.centres[patch.tile].load_vector::<T>(index, 0, 2));
+                let arm = (inside + outside).times(0.5) - centre;
+                let (x, y) = (arm.dot(along), arm.dot(across));
+                ((along * y - across * x) * (strength / (x * x + y * y * beta_sq))).to_dual()
+            }));
+        }
+    }
+}
+
+/// The `stream` with an `induced` velocity, at the same entropy and total enthalpy.
+pub fn disturbed<T: Number>(gamma: f64, stream: &State<T>, induced: SimdVector<T>) -> State<T> {
+    let velocity = SimdVector(stream.velocity);
+    let gain = induced.dot(velocity + induced.times(0.5));
+    let cooling = T::splat(1.0) - gain * stream.density * (1.0 - 1.0 / gamma) / stream.pressure;
+    let cooling = cooling.at_least(T::splat(0.1));
+    let expansion = cooling.pow(1.0 / (gamma - 1.0));
+    State {
+        density: stream.density * expansion,
+        velocity: (velocity + induced).0,
+        pressure: stream.pressure * expansion * cooling,
+        ..*stream
+    }
+}
