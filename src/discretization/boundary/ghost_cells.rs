@@ -1,7 +1,7 @@
 //! Applies each boundary condition, the wall's included, by filling the ghost cells beyond it.
 //!
 //! Walls, symmetry planes and outflows mirror the cells inside. The others give every layer the
-//! boundary's own state.
+//! boundary's own state. [`super::second_order`] and [`super::wall_pressure`] then raise the order.
 
 use std::array::from_fn;
 
@@ -115,17 +115,9 @@ pub struct Ghosts<'a> {
 }
 
 impl Ghosts<'_> {
-    /// The ghost of the patch's `face`th face, if the flow inside were uniform.
-    pub fn of<T: Number>(&self, face: usize, inside: &CellState<T>) -> CellState<T> {
-        match self.is_second_order && crate::knob!("XJ", 1.0) > 0.0 {
-            true => Self::reflection(&self.on_face(face, [inside; 2]), inside),
-            false => self.first_order(face, inside),
-        }
-    }
-
-    /// What the condition makes of the state `inside` the patch's `face`th face.
+    /// The first-order ghost of the patch's `face`th face, given the cell that it is made from.
     #[inline(always)]
-    pub fn first_order<T: Number>(&self, face: usize, inside: &CellState<T>) -> CellState<T> {
+    pub fn of<T: Number>(&self, face: usize, inside: &CellState<T>) -> CellState<T> {
         let Self { patch, gamma, .. } = *self;
         // These two state the flow itself. The others hold in the frame of their face.
         let is_absolute = matches!(patch.condition, Condition::Inflow { .. } | Condition::Fixed(_));
@@ -225,7 +217,7 @@ impl Ghosts<'_> {
                     let cell =
                         CellState::<T>::load(field, shifted(inside, 0, i as isize), D, turbulence);
                     let place = shifted(outside, 0, i as isize);
-                    self.first_order(row * length + i, &cell).store(field, place, D, turbulence);
+                    self.of(row * length + i, &cell).store(field, place, D, turbulence);
                 }
             }
         }

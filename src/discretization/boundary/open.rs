@@ -37,8 +37,9 @@ pub fn farfield<T: Number>(
     let (speed_in, speed_out) = (normal_speed(inside, normal), normal_speed(outside, normal));
     let (sound_in, sound_out) = (inside.sound_speed(gamma), outside.sound_speed(gamma));
     let impedance = outside.density * sound_out;
+    // The wave that enters keeps its true impedance, so that sound does not reflect.
     let out = impedance * scale;
-    let impedance = if crate::knob!("XZ", 0.0) > 0.0 { out } else { impedance };
+
     let wave = |state: &State<T>, speed: T, impedance: T| state.pressure + impedance * speed;
     let leaving = blend(
         wave(inside, speed_in, out),

@@ -34,7 +34,7 @@ impl Ghosts<'_> {
         let squares = ((a.pressure - b.pressure) / (pressure * (least * least))).squared()
             + ((a.density - b.density) / density).squared()
             + slip.dot(slip) * density / (pressure * (self.gamma * least * least));
-        (squares * (1.0 / (crate::knob!("XR", ROUGH).powi(2))) + 1.0).recip()
+        (squares * (1.0 / (ROUGH * ROUGH)) + 1.0).recip()
     }
 
     /// The state on a face of an open patch, from the first two `cells`, and the share of the
@@ -45,19 +45,14 @@ impl Ghosts<'_> {
         [first, second]: [&CellState<T>; 2],
     ) -> (State<T>, T) {
         let weight = self.smoothness(&first.state, &second.state) * first.order_blending;
-        let edge = CellState {
-            state: continued(&second.state, &first.state, weight * crate::knob!("XE", 0.5)),
-            ..*first
-        };
-        let state = self.first_order(face, &edge).state;
-        (
-            state,
-            self.smoothness(&first.state, &state) * first.order_blending * crate::knob!("XG", 1.0),
-        )
+        let edge =
+            CellState { state: continued(&second.state, &first.state, weight * 0.5), ..*first };
+        let state = self.of(face, &edge).state;
+        (state, self.smoothness(&first.state, &state) * first.order_blending)
     }
 
     /// The ghost that reflects `inside` through what [`Ghosts::on_face`] has found.
-    pub fn reflection<T: Number>(
+    fn reflection<T: Number>(
         (state, share): &(State<T>, T),
         inside: &CellState<T>,
     ) -> CellState<T> {

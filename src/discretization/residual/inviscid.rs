@@ -25,11 +25,7 @@ impl Inviscid {
         let (units, reference) = (Units::of(physics), &physics.reference);
         // It is a shock that needs the nonlinear weights, and a slow flow's shear has none.
         let sound = (physics.gas.gamma * reference.pressure / reference.density).sqrt();
-        let least_speed = if scheme.revision >= SchemeRevision::Second {
-            sound * crate::knob!("XV", 1.0)
-        } else {
-            0.0
-        };
+        let least_speed = if scheme.revision >= SchemeRevision::Second { sound } else { 0.0 };
         let scales = [
             reference.pressure / units.pressure,
             reference.density / units.density,
@@ -64,6 +60,7 @@ impl Inviscid {
             gamma: physics.gas.gamma,
             is_eighth: scheme.reconstruction.order > 6,
             is_split: scheme.splitting.is_some(),
+            wary: (0.2 / crate::knob!("XP", 0.2)).powi(2),
             order_blending,
         })
     }

@@ -21,6 +21,7 @@ pub struct Kernels {
     pub flux: Flux,
     /// Present if the dissipation follows the speed of a slow flow.
     pub low_mach: Option<LowMach>,
+    /// The order blending of the transported scalars, unless they are of first order.
     pub scalar_blending: Option<usize>,
     /// Whether boundaries are closed to second order.
     pub has_second_order_boundaries: bool,
@@ -58,9 +59,8 @@ impl Kernels {
             flux: scheme.flux,
             low_mach: LowMach::new(physics.typical_mach())
                 .filter(|_| is_revised && scales_dissipation),
-            scalar_blending: (is_revised && crate::knob!("XT", 0.0) > 0.0)
-                .then_some(order_blending),
-            has_second_order_boundaries: is_revised && crate::knob!("XB", 1.0) > 0.0,
+            scalar_blending: is_revised.then_some(order_blending),
+            has_second_order_boundaries: is_revised,
             shock_sensor,
             turbulence,
             transport: (physics.model != Model::Euler).then_some(transport),

@@ -107,11 +107,7 @@ impl Discretization {
         let is_pulled =
             physics.gravity.is_some() || physics.motion.is_some() || physics.rotation.is_some();
         let mut sealed = vec![Vec::new(); domain.tiles().len()];
-        for patch in domain
-            .patches
-            .iter()
-            .filter(|_| kernels.has_second_order_boundaries && crate::knob!("XW", 1.0) > 0.0)
-        {
+        for patch in domain.patches.iter().filter(|_| kernels.has_second_order_boundaries) {
             if patch.condition.is_wall() && (is_pulled || !patch.condition.is_no_slip()) {
                 sealed[patch.tile].push(patch.region);
             }

@@ -61,17 +61,13 @@ pub struct Stencils<'a> {
     pub length: usize,
     /// How many are transported.
     pub scalars: usize,
+    /// See [`Scalars::order_blending`].
     pub scalar_blending: Option<usize>,
 }
 
 impl<'a> Stencils<'a> {
     pub fn transported_scalars(self) -> Scalars<'a> {
-        Scalars {
-            cells: self.cells,
-            count: self.scalars,
-            order_blending: self.scalar_blending,
-            smooth: crate::knob!("XS", 0.01),
-        }
+        Scalars { cells: self.cells, count: self.scalars, order_blending: self.scalar_blending }
     }
 
     fn part(self, first: usize, most: usize) -> Self {

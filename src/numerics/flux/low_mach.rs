@@ -10,7 +10,7 @@ use crate::base::simd::{Scalar, each};
 use crate::physics::state::{Conserved, Primitive};
 
 /// The scale `z` is at least this many times the flow's typical Mach number.
-const TYPICAL: f64 = 3.0;
+const TYPICAL: f64 = 2.0;
 /// It is also at least this many times the local one, which must exceed 1 for stability.
 const LOCAL: f64 = 1.5;
 /// And this many times a relative jump of pressure, which is no slow flow's.
@@ -32,21 +32,19 @@ macro_rules! knob {
 pub struct LowMach {
     /// The scale in gas at rest.
     pub least: f64,
-    local: f64,
 }
 
 impl LowMach {
     /// None if the flow is fast enough to need no scaling.
     pub fn new(typical_mach: f64) -> Option<Self> {
-        let least = knob!("XK", TYPICAL) * typical_mach;
-        (least > 0.0 && least < 1.0).then_some(Self { least, local: knob!("XL", LOCAL) })
+        let least = TYPICAL * typical_mach;
+        (least > 0.0 && least < 1.0).then_some(Self { least })
     }
 
     /// `jump` is a difference of pressure, over the pressure.
     #[inline(always)]
     pub fn scale<V: Scalar>(&self, mach_sq: V, jump: V) -> V {
-        let square =
-            mach_sq.fma(V::splat(self.local * self.local), V::splat(self.least * self.least));
+        let square = mach_sq.fma(V::splat(LOCAL * LOCAL), V::splat(self.least * self.least));
         (jump * (JUMP * JUMP)).fma(jump, square).at_most(V::splat(1.0)).sqrt()
     }
 

@@ -116,15 +116,15 @@ impl Flux {
     }
 }
 
-/// The transported scalars of a row of faces. They are of first order, which keeps them from
-/// undershooting at a boundary layer's edge.
+/// The transported scalars of a row of faces. They take the third-order MUSCL slope, which van
+/// Albada's limiter reduces where a scalar changes by more than its own size, as at a layer's edge.
 #[derive(Clone, Copy)]
 pub struct Scalars<'a> {
     /// The flow on the right of the faces, with its neighbours across them.
     pub cells: RowView<'a>,
     pub count: usize,
+    /// The variable that says how much of its slope a cell takes. With none, they are of first order.
     pub order_blending: Option<usize>,
-    pub smooth: f64,
 }
 
 impl<'a> Scalars<'a> {
@@ -151,7 +151,7 @@ impl<'a> Scalars<'a> {
         each!(side in 2 => {
             let value = values[side];
             let (ahead, behind) = (values[1 - side] - value, value - cells.beside::<V>(3 * side as isize - 2, variable, i));
-            let smooth = value.fma(value, V::splat(1.0)) * self.smooth;
+            let smooth = value.fma(value, V::splat(1.0));
             let weights = [behind.fma(behind, smooth) * 2.0, ahead.fma(ahead, smooth)];
             let slope = V::dot(weights, [ahead, behind]) / (weights[0] + weights[1]);
             (slope * 0.5).fma(cells.beside(side as isize - 1, order_blending, i), value)
