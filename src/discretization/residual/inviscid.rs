@@ -60,7 +60,7 @@ impl Inviscid {
             gamma: physics.gas.gamma,
             is_eighth: scheme.reconstruction.order > 6,
             is_split: scheme.splitting.is_some(),
-            wary: (0.2 / crate::knob!("XP", 0.2)).powi(2),
+
             order_blending,
         })
     }

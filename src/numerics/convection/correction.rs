@@ -39,7 +39,6 @@ pub struct Correction {
     pub is_eighth: bool,
     /// Whether the upwind flux came from the cells' fluxes, and not from their states.
     pub is_split: bool,
-    pub wary: f64,
     pub order_blending: usize,
 }
 
@@ -119,7 +118,7 @@ impl Correction {
             each!(n in 2 => cells.beside::<V>(-1, n, i).at_most(cells.get(n, i)));
         let per_both = (pressure * density).recip();
         let scales = [
-            (density * per_both).squared() * self.wary,
+            (density * per_both).squared(),
             (pressure * per_both).squared(),
             density.squared() * per_both * (1.0 / self.gamma),
         ];

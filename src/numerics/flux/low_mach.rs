@@ -16,18 +16,6 @@ const LOCAL: f64 = 1.5;
 /// And this many times a relative jump of pressure, which is no slow flow's.
 const JUMP: f64 = 10.0;
 
-pub fn knob(name: &str, usual: f64) -> f64 {
-    std::env::var(name).map_or(usual, |text| text.parse().unwrap())
-}
-#[macro_export]
-macro_rules! knob {
-    ($name:literal, $usual:expr) => {{
-        static VALUE: std::sync::LazyLock<f64> =
-            std::sync::LazyLock::new(|| $crate::numerics::flux::low_mach::knob($name, $usual));
-        *VALUE
-    }};
-}
-
 #[derive(Clone, Copy, Debug)]
 pub struct LowMach {
     /// The scale in gas at rest.

@@ -42,7 +42,7 @@ const HOPELESS: f64 = 1e-3;
 const HEALTHY_CFL: f64 = 100.0;
 /// Steps can be non-monotone at these CFL numbers, for this many iterations of a level. Larger steps are
 /// Newton's own, and would circle for ever if they did not have to lower the residual.
-const NON_MONOTONE_CFLS: std::ops::Range<f64> = HEALTHY_CFL..5e3;
+const NON_MONOTONE_CFLS: std::ops::Range<f64> = REFINED_CFL..5e3;
 const NON_MONOTONE_ITERATIONS: usize = 30;
 /// Below this fraction of a level's largest residual, so many large steps must lower it further.
 const LATE: f64 = 1e-2;
@@ -114,14 +114,11 @@ impl CflController {
     /// shock that moves to its place leaves a large one in the cells that it crosses, which the next
     /// step removes, and small steps only make it crawl. But under such steps a bow shock hops to
     /// and fro, and a slow flow's separations may never settle. A blade row has no stream, and its
-    /// shocks cross the whole passage while it fills, so its steps may raise it sooner and for longer.
+    /// shocks cross the whole passage while it fills, so its steps may raise it for longer.
     pub fn is_non_monotone(&self, mach: f64, is_blade_row: bool) -> bool {
-        let (least_cfl, iterations) = match is_blade_row {
-            true => (REFINED_CFL, 2 * NON_MONOTONE_ITERATIONS),
-            false => (NON_MONOTONE_CFLS.start, NON_MONOTONE_ITERATIONS),
-        };
+        let iterations = NON_MONOTONE_ITERATIONS * if is_blade_row { 2 } else { 1 };
         (is_blade_row || (0.6..1.0).contains(&mach))
-            && (least_cfl..NON_MONOTONE_CFLS.end).contains(&self.cfl)
+            && NON_MONOTONE_CFLS.contains(&self.cfl)
             && self.level_iterations < iterations
     }
 

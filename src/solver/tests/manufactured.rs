@@ -111,9 +111,8 @@ fn a_manufactured_laminar_flow_converges_at_second_order() {
     assert_order("laminar", 3, 12, 1.9);
 }
 
-/// Turbulence is convected at first order, and its viscosity carries that into the rest.
 #[test]
-fn a_manufactured_turbulent_flow_converges_at_first_order() {
-    assert_order("sa", 2, 64, 0.8);
-    assert_order("sa", 3, 12, 0.9);
+fn a_manufactured_turbulent_flow_converges_at_second_order() {
+    assert_order("sa", 2, 32, 1.8);
+    assert_order("sa", 3, 12, 1.8);
 }

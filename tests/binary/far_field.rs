@@ -1,0 +1,53 @@
+//! The point vortex of a lifting airfoil's far field.
+
+use crate::study::{Study, assert_near};
+
+fn lifting_airfoil(far_field: usize, mach: f64) -> Study {
+    Study::new(
+        &format!(
+            "airfoil = {{ naca = '0012', cells = [96, 40], far_field = {far_field}, first_spacing = 2e-3 }}"
+        ),
+        &format!("physics.model = 'euler'\nflow = {{ mach = {mach}, alpha = 4 }}"),
+    )
+}
+
+#[test]
+fn a_near_far_field_gives_the_lift_of_a_distant_one() {
+    for mach in [0.1, 0.6] {
+        let [near, distant] = [10, 500].map(|chords| lifting_airfoil(chords, mach));
+        distant.run(0, "").expect_code(0);
+        near.run(0, "").expect_code(0);
+        near.run(0, "scheme.point_vortex=false --out bare").expect_code(0);
+        let lift = distant.number("out", "cl");
+        assert_near(near.number("out", "cl"), lift, 0.004 * lift);
+        assert_near(near.number("out", "cd"), distant.number("out", "cd"), 2e-4);
+        assert!(near.number("bare", "cd") > distant.number("out", "cd") + 4e-4);
+    }
+}
+
+#[test]
+fn in_time_the_vortex_keeps_its_steady_strength_across_a_restart() {
+    let study = lifting_airfoil(10, 0.4);
+    study.run(0, "mesh.coarsen=1 --out steady").expect_code(0);
+    let time = "mesh.coarsen=1 parallel.pieces=2 time.step=1e-2 time.start='steady'";
+    study.run(0, &format!("{time} time.steps=6 --out still")).expect_code(0);
+    assert_near(study.number("still", "cl"), study.number("steady", "cl"), 1e-6);
+
+    let pitching = format!("{time} motion.pitch='30*t'");
+    study.run(0, &format!("{pitching} time.steps=6 --out whole")).expect_code(0);
+    study.run(2, &format!("{pitching} time.steps=3")).expect_code(0);
+    study.run(2, &format!("{pitching} time.steps=6 --restart")).expect_code(0);
+    study.assert_same_bits("whole", "out");
+}
+
+#[test]
+fn a_vortex_that_cannot_be_had_is_refused_with_the_reason() {
+    let plate = Study::shipped("flat-plate");
+    let airfoil = lifting_airfoil(10, 1.5);
+    for (study, reason) in
+        [(&plate, "well inside"), (&airfoil, "below Mach"), (&Study::floor(), "plane flow")]
+    {
+        let said = study.give_to("check", 0, "scheme.point_vortex=true").expect_code(2).stderr;
+        assert!(said.contains(reason) && said.contains("case.toml"), "{said}");
+    }
+}
