@@ -44,6 +44,8 @@ pub struct GridMover {
     /// Each tile's points at the times of the last passage, and which of them the grid is at.
     trail: [Vec<Field>; 3],
     now: usize,
+    /// Those of the trail. Sub-iterations change only the latest.
+    poses: [Option<Pose>; 3],
     /// How often the grid has been moved, and the time that it took.
     pub cost: (usize, Duration),
 }
@@ -57,6 +59,7 @@ impl GridMover {
             &domain.partition,
             domain.tiles(),
             &domain.points,
+            domain.high_order.iter().map(|it| it.as_ref().map(|it| &it.surroundings)),
         );
         let mut rest_volumes = domain.fields(0, 1);
         domain.copy_volumes(&mut rest_volumes, 0);
@@ -71,6 +74,7 @@ impl GridMover {
                     .collect()
             }),
             now: 0,
+            poses: Default::default(),
             deformations,
             cost: Default::default(),
         }
@@ -112,7 +116,8 @@ impl GridMover {
         domain.set_dual_grid(change.is_some());
         let unlike = self.trail.iter_mut().flatten().filter(|it| it.is_dual() != change.is_some());
         unlike.for_each(|points| points.set_dual(change.is_some()));
-        for (level, (points, time)) in self.trail.iter_mut().zip(passage.times).enumerate() {
+        for level in [1, 2, 3].map(|steps| (passage.now + steps) % 3) {
+            let time = passage.times[level];
             let mut pose = self.motion.pose(time);
             let prescribed = pose.amplitudes.len();
             pose.amplitudes.extend(&elastic[level]);
@@ -120,11 +125,18 @@ impl GridMover {
                 return Err(Obstacle::Undefined(time));
             }
             let pose = Pose { rigid: domain.partition.transform_to_solver(&pose.rigid), ..pose };
+            if level != passage.now && change.is_none() && self.poses[level].as_ref() == Some(&pose)
+            {
+                continue;
+            }
             let change = change.map(|change| [&vec![0.0; prescribed][..], &change[level]].concat());
-            for (deformation, points) in self.deformations.iter().zip(points) {
+            for (tile, points) in self.trail[level].iter_mut().enumerate() {
+                let deformation = &self.deformations[tile];
                 deformation.place(domain.simd, &pose, points);
                 change.iter().for_each(|change| deformation.differentiate(&pose, change, points));
+                domain.high_order[tile].iter_mut().for_each(|it| it.move_points(level, points));
             }
+            self.poses[level] = Some(pose);
         }
         self.now = passage.now;
         let points = &self.trail[self.now];
@@ -133,8 +145,15 @@ impl GridMover {
             weights: passage.weights,
         };
         for (tile, metrics) in domain.metrics.iter_mut().enumerate() {
-            metrics.measure(&points[tile], &mut domain.centres[tile]);
-            metrics.set_speeds(trail(tile));
+            let centres = &mut domain.centres[tile];
+            if let Some(high_order) = &mut domain.high_order[tile] {
+                metrics.find_centres(&points[tile], centres);
+                high_order.measure(metrics, centres);
+                high_order.set_speeds(metrics, trail(tile), domain.frame);
+            } else {
+                metrics.measure(&points[tile], centres);
+                metrics.set_speeds(trail(tile));
+            }
         }
         domain.complete_metrics(points);
         domain.move_faces(points, |tile, boundary| {

@@ -5,6 +5,7 @@ pub mod annulus;
 pub mod cell;
 pub mod coarsen;
 pub mod connectivity;
+pub mod extent;
 pub mod grid;
 pub mod levels;
 pub mod locate;

@@ -44,7 +44,7 @@ pub fn prepare(
     if setup.physics.initial.is_some() || case.timing.is_some_and(|timing| !timing.starts_steady) {
         setup.solver_options.coarse_levels = Some(0);
     }
-    require_memory(&topology, pieces, machines)?;
+    require_memory(case, &topology, pieces, machines)?;
 
     let history =
         History::headed_as(&(IterationRow::default(), BladeRowColumns::blank(&setup.physics)));
@@ -52,12 +52,18 @@ pub fn prepare(
 }
 
 /// The root's machine stands for all: it has the first ranks, which are the first to get subdomains.
-fn require_memory(topology: &Topology, pieces: usize, machines: &[String]) -> Result<()> {
+fn require_memory(
+    case: &Case,
+    topology: &Topology,
+    pieces: usize,
+    machines: &[String],
+) -> Result<()> {
     let busy = &machines[..pieces.min(machines.len())];
     let here = busy.iter().filter(|machine| **machine == machines[0]).count();
     let cells = topology.cell_count();
     let on_rank = cells * pieces.div_ceil(busy.len()) / pieces;
-    memory::require(topology, cells * here / busy.len(), on_rank, Available::now())
+    let per_cell = memory::per_cell(case, topology);
+    memory::require(per_cell, cells * here / busy.len(), on_rank, Available::now())
 }
 
 /// A warning, if there are too few `pieces` for the ranks when `wanted` were asked for.

@@ -6,14 +6,14 @@ use crate::blocks::{Block, study_on};
 use crate::study::{Study, assert_near, largest_gap};
 
 const BY_STATES: &str = "scheme.form=finite-difference";
-const FORMS: [&str; 3] = [
+pub const FORMS: [&str; 3] = [
     BY_STATES,
     "scheme.reconstruction=weno7-z scheme.flux=lax-friedrichs",
     "scheme.reconstruction=weno5-z scheme.flux=steger-warming scheme.variables=conserved",
 ];
 const WALL: &str = "type = 'wall'";
 
-fn field(study: &Study, blocks: usize, name: &str) -> Vec<f64> {
+pub fn field(study: &Study, blocks: usize, name: &str) -> Vec<f64> {
     (1..=blocks).flat_map(|block| study.view(&format!("out/vtk/block-{block}.vts"), name)).collect()
 }
 
@@ -85,7 +85,7 @@ fn a_wave_of_density_converges_at_the_schemes_order_on_warped_blocks_in_3d() {
 }
 
 /// Sines this short are as good as random from one point to the next.
-fn shaken(x: [f64; 3], size: f64, dimension: usize) -> [f64; 3] {
+pub fn shaken(x: [f64; 3], size: f64, dimension: usize) -> [f64; 3] {
     let phase = |c: f64| {
         (917.0 + 131.0 * c) * x[0] + (1543.0 - 277.0 * c) * x[1] + 701.0 * (c + 1.0) * x[2]
     };
@@ -115,7 +115,7 @@ fn uniform_flow_stays_uniform_on_a_randomly_perturbed_grid() {
     }
 }
 
-const PULSE: &str = "physics.model = 'euler'
+pub const PULSE: &str = "physics.model = 'euler'
     initial = { density = '1 + 0.2 * x', pressure = '1 + 0.5 * exp(-9 * ((x - 0.3)^2 + (y - 0.2)^2))' }
     time = { method = 'rk3', steps = 12, step = 0.008 }";
 

@@ -236,12 +236,6 @@ fn combinations_that_make_no_sense_are_refused_with_the_reason() {
         ("scheme.flux=sw-lf scheme.form=finite-volume", &["finite-difference scheme"]),
         ("scheme.flux=sw-lf scheme.reconstruction=weno5-adaptive", &["reconstructs states"]),
         ("scheme.reconstruction=weno5-common scheme.variables=primitive", &["one set of weights"]),
-        ("scheme.flux=steger-warming motion.plunge=t", &["stands still", "another flux"]),
-        (
-            "scheme.form=finite-difference physics.axisymmetric=true",
-            &["hoop", "Remove `scheme.form`"],
-        ),
-        ("scheme.form=finite-difference rotation.rpm=10", &["move or turn"]),
         ("scheme.parameters.p=2", &["`scheme.parameters.p`", "weno5, which has none"]),
         ("scheme.reconstruction=weno7-rm scheme.parameters.m=2.5", &["whole number"]),
         ("scheme.variables=entropy", &["primitive, conserved, characteristic"]),

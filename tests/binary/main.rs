@@ -13,6 +13,7 @@ mod exact_flows;
 mod family;
 mod flutter;
 mod grid_files;
+mod high_order;
 mod hypersonic;
 mod job;
 mod jobs;

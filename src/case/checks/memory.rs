@@ -2,21 +2,35 @@
 
 use crate::base::error::{Error, Result};
 use crate::case::Case;
+use crate::discretization::problem::Form;
 use crate::formats::limits::Available;
 use crate::mesh::connectivity::topology::Topology;
 use crate::meshgen::SolverMemory;
 
-const BYTES_PER_CELL_2D: u64 = 2_000;
-const BYTES_PER_CELL_3D: u64 = 3_000;
+/// Bytes for each cell of a 2D grid and of a 3D one: those of any run, what the finite-difference
+/// form adds, and what it adds again to find its metrics on a moving grid.
+const ANY_RUN: [u64; 2] = [2_000, 3_000];
+const FINITE_DIFFERENCE: [u64; 2] = [100, 200];
+const MOVING: [u64; 2] = [300, 800];
 
-/// An estimate of the bytes that solving on `cells` of the grid's cells takes.
-pub fn needed(topology: &Topology, cells: usize) -> u64 {
-    cells as u64 * if topology.plane.is_some() { BYTES_PER_CELL_2D } else { BYTES_PER_CELL_3D }
+fn bytes_per_cell(case: &Case) -> [u64; 2] {
+    let is_difference = case.scheme.form == Form::FiniteDifference;
+    let is_moving = is_difference && (case.motion.is_some() || case.structure.is_some());
+    [0, 1].map(|n| {
+        ANY_RUN[n]
+            + FINITE_DIFFERENCE[n] * u64::from(is_difference)
+            + MOVING[n] * u64::from(is_moving)
+    })
+}
+
+/// An estimate of the bytes that solving takes for each of the grid's cells.
+pub fn per_cell(case: &Case, topology: &Topology) -> u64 {
+    bytes_per_cell(case)[topology.dimension() - 2]
 }
 
 /// Refuses a run whose cells on one machine, or on one rank, do not fit in what is `available`.
 pub fn require(
-    topology: &Topology,
+    per_cell: u64,
     on_machine: usize,
     on_rank: usize,
     available: Available,
@@ -30,7 +44,7 @@ pub fn require(
         ),
     ];
     for (cells, bytes, place_and_cure) in bounds {
-        let needed = needed(topology, cells);
+        let needed = per_cell * cells as u64;
         if needed > bytes {
             return Err(Error::Input(format!(
                 "{cells} cells need about {} of memory, but {} is available {place_and_cure}, or \
@@ -48,7 +62,8 @@ pub fn require(
 pub fn for_recipe(case: &Case, machines: &[String]) -> SolverMemory {
     let busy = &machines[..case.pieces.unwrap_or(usize::MAX).min(machines.len())];
     let here = busy.iter().filter(|machine| **machine == machines[0]).count();
-    let per_cell = [(BYTES_PER_CELL_2D, 2), (BYTES_PER_CELL_3D, 3)].map(|(bytes, axes)| {
+    let [flat, solid] = bytes_per_cell(case);
+    let per_cell = [(flat, 2), (solid, 3)].map(|(bytes, axes)| {
         bytes as f64 / (case.stride() as f64).powi(axes) * here as f64 / busy.len() as f64
     });
     let Available { shared, per_process } = Available::now();
@@ -71,19 +86,13 @@ mod tests {
 
     #[test]
     fn a_grid_that_cannot_fit_is_refused_with_both_sizes() {
-        let topology = Topology {
-            cells: vec![[100; 3]],
-            plane: None,
-            interfaces: Vec::new(),
-            boundaries: Vec::new(),
-        };
         let available = Available { shared: 2_000_000_000, per_process: 500_000_000 };
-        assert!(require(&topology, 600_000, 150_000, available).is_ok());
+        assert!(require(3000, 600_000, 150_000, available).is_ok());
         for (cells, words) in [
             ([1_000_000, 1000], ["3.0 GB", "2.0 GB is available on this machine"]),
             ([600_000, 300_000], ["900 MB", "500 MB is available to one rank"]),
         ] {
-            let refusal = require(&topology, cells[0], cells[1], available).unwrap_err();
+            let refusal = require(3000, cells[0], cells[1], available).unwrap_err();
             assert!(words.iter().all(|word| refusal.to_string().contains(word)), "{refusal}");
         }
     }

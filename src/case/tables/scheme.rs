@@ -155,23 +155,5 @@ fn checked_form(file: &TomlFile, given: Option<Form>, is_split: bool) -> Result<
         let message = "a split `scheme.flux` is a finite-difference scheme. Remove `scheme.form`, or take another flux, such as lde.";
         return Err(file.refuse("scheme.form", message));
     }
-    if !is_split && given != Some(Form::FiniteDifference) {
-        return Ok(Form::FiniteVolume);
-    }
-    let obstacle = if ["motion", "structure", "rotation"].iter().any(|table| file.has(table)) {
-        "a grid that stands still: its metrics have no terms for faces that move or turn"
-    } else if file.get("physics.axisymmetric")? == Some(true) {
-        "a plane or 3D grid: its areas do not balance the hoop stress of `physics.axisymmetric`"
-    } else {
-        return Ok(Form::FiniteDifference);
-    };
-    let (key, what, cure) = match is_split {
-        true => (
-            "scheme.flux",
-            "a split flux is of the finite-difference form, which",
-            "Take another flux, such as lde or van-leer",
-        ),
-        false => ("scheme.form", "the finite-difference form", "Remove `scheme.form`"),
-    };
-    Err(file.refuse(key, format!("{what} needs {obstacle}. {cure}.")))
+    Ok(given.unwrap_or(Form::FiniteVolume))
 }

@@ -4,8 +4,9 @@ use super::Domain;
 use crate::base::field::{Field, shifted, signed};
 use crate::base::simd::{Dual, Number, SimdVector};
 use crate::discretization::halo::ghost;
-use crate::mesh::grid::{Block, Region, Side, Transform};
-use crate::mesh::metrics::{Metrics, load_corners, point_field};
+use crate::mesh::grid::{Region, Side, Transform};
+use crate::mesh::metrics::{HighOrder, Metrics, load_corners, point_field};
+use crate::mesh::partition::ghost_points::Surroundings;
 use crate::numerics::convection::correction::span;
 use crate::numerics::flux::face::NORMAL;
 use crate::numerics::viscous::{self, face};
@@ -13,18 +14,29 @@ use crate::numerics::viscous::{self, face};
 impl Domain {
     /// Takes up the metrics of the finite-difference form, from the points round each tile.
     /// Collective.
-    pub fn raise_order(&mut self, surroundings: &[Block]) {
-        let turn =
-            |(tile, points)| point_field(&self.partition.turn(tile, points), self.dimension());
-        let points: Vec<_> = self.tiles().iter().zip(&self.points).map(turn).collect();
-        for (tile, metrics) in self.metrics.iter_mut().enumerate() {
-            metrics.raise_order(&points[tile], &surroundings[tile]);
+    pub fn raise_order(&mut self, surroundings: Vec<Surroundings>) {
+        let points = self.point_fields();
+        for (tile, surroundings) in surroundings.into_iter().enumerate() {
+            self.high_order[tile] = HighOrder::new(
+                &mut self.metrics[tile],
+                &surroundings.around(&points[tile], &self.partition),
+                &self.centres[tile],
+                surroundings,
+                self.is_axisymmetric,
+            );
         }
         for patch in self.patches.iter().filter(|patch| !patch.is_mirror()) {
             let spans = &mut self.metrics[patch.tile].spans[patch.region.side.axis];
             patch.region.cells.iter().for_each(|cell| spans.set(patch.face(cell), span::OPEN, 0.0));
         }
         self.complete_metrics(&points);
+    }
+
+    /// [`Domain::points`], in the tiles' indices and the solver's axes.
+    pub(super) fn point_fields(&self) -> Vec<Field> {
+        let turn =
+            |(tile, points)| point_field(&self.partition.turn(tile, points), self.dimension());
+        self.tiles().iter().zip(&self.points).map(turn).collect()
     }
 
     /// Brings the rest up to date with each tile's own areas and volumes, which are of `points`.
@@ -46,7 +58,10 @@ impl Domain {
         }
         for (tile, metrics) in self.metrics.iter_mut().enumerate().filter(|_| self.is_axisymmetric)
         {
-            metrics.revolve(&points[tile], &self.centres[tile]);
+            match &self.high_order[tile] {
+                Some(high_order) => high_order.revolve(metrics, &self.centres[tile]),
+                None => metrics.revolve(&points[tile], &self.centres[tile]),
+            }
         }
         // Rings have no mirror image: beyond the axis their areas would be negative.
         for patch in self.patches.iter().filter(|patch| self.is_axisymmetric || !patch.is_mirror())

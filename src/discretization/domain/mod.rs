@@ -12,7 +12,7 @@ use crate::base::simd::{Number, Simd};
 use crate::base::vector::{Vector, add, norm, sub};
 use crate::mesh::cell::Cell;
 use crate::mesh::grid::{Block, Range};
-use crate::mesh::metrics::{Metrics, RotatingFrame, cell, point_field};
+use crate::mesh::metrics::{HighOrder, Metrics, RotatingFrame, cell, point_field};
 use crate::mesh::partition::{Partition, Tile};
 use crate::mesh::wall_distance::{Corners, Walls, face_corners};
 
@@ -24,6 +24,8 @@ pub struct Domain {
     /// In the block's indices and the grid's axes.
     pub points: Vec<Block>,
     pub metrics: Vec<Metrics>,
+    /// What finds the metrics of the finite-difference form. A grid that will not move drops it.
+    pub high_order: Vec<Option<HighOrder>>,
     /// With ghosts.
     pub centres: Vec<Field>,
     pub patches: Vec<BoundaryPatch>,
@@ -63,6 +65,7 @@ impl Domain {
         });
         let mut domain = Self {
             patches: patches.collect(),
+            high_order: own.clone().map(|_| None).collect(),
             halo: Halo::new(ranks, &partition),
             ranks: ranks.clone(),
             viscous_order: f64::from(viscous_order == 4),
@@ -85,6 +88,7 @@ impl Domain {
         if std::mem::replace(&mut self.has_dual_grid, is_dual) != is_dual {
             self.metrics.iter_mut().for_each(|metrics| metrics.set_dual(is_dual));
             self.centres.iter_mut().for_each(|centres| centres.set_dual(is_dual));
+            self.high_order.iter_mut().flatten().for_each(|it| it.set_dual(is_dual));
         }
     }
 

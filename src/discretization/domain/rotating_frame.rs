@@ -7,7 +7,7 @@ use crate::base::vector::{apply, mean, scale};
 use crate::discretization::boundary::variation::Variation;
 use crate::discretization::problem::Physics;
 use crate::discretization::units::Units;
-use crate::mesh::metrics::{RotatingFrame, Trail, point_field};
+use crate::mesh::metrics::{HighOrder, RotatingFrame, Trail};
 
 impl Domain {
     /// Follows [`Domain::new`].
@@ -30,12 +30,13 @@ impl Domain {
                 patch.condition.is_wall().then(|| self.patch_corners(patch).map(turns).collect());
             self.patches[number].rotating = rotating;
         }
-        let turned = self
-            .tiles()
-            .iter()
-            .zip(&self.points)
-            .map(|(tile, points)| self.partition.turn(tile, points));
-        let points: Vec<_> = turned.map(|block| point_field(&block, self.dimension())).collect();
+        let points = self.point_fields();
+        for (tile, high_order) in self.high_order.iter_mut().enumerate() {
+            let Some(high_order) = high_order else { continue };
+            let rest = high_order.surroundings.around(&points[tile], &self.partition);
+            let trail = Trail { points: [&rest; 3], weights: [0.0; 2] };
+            high_order.set_speeds(&mut self.metrics[tile], trail, self.frame);
+        }
         self.move_faces(&points, |_, _| None);
     }
 
@@ -47,10 +48,10 @@ impl Domain {
         trail: impl Fn(usize, usize) -> Option<Trail<'a>>,
     ) {
         if let Some(frame) = &self.frame {
-            self.metrics
-                .iter_mut()
-                .zip(points)
-                .for_each(|(metrics, points)| metrics.add_frame_speeds(frame, points));
+            for (tile, metrics) in self.metrics.iter_mut().enumerate() {
+                let moved = self.high_order[tile].as_ref().map(HighOrder::moved);
+                metrics.add_frame_speeds(frame, moved.unwrap_or(&points[tile]));
+            }
         }
         for patch in &mut self.patches {
             let tile = patch.tile;

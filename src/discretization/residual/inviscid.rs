@@ -57,6 +57,7 @@ impl Inviscid {
             gamma: physics.gas.gamma,
             is_eighth: scheme.reconstruction.order > 6,
             is_split: scheme.splitting.is_some(),
+            has_speeds: physics.motion.is_some() || physics.rotation.is_some(),
             order_blending,
         })
     }

@@ -32,7 +32,7 @@ impl Source for AxisymmetricSource {
                     let strain = (state.velocity[1] * per_radius).fma(V::splat(4.0 / 3.0), spreading * (-2.0 / 3.0));
                     stress = found.viscosity.fma(-strain, stress);
                 }
-                residual.add(MOMENTUM + 1, i, -(stress * per_radius * metrics.get::<V>(cell::VOLUME, i)));
+                residual.add(MOMENTUM + 1, i, -(stress * per_radius * metrics.get::<V>(cell::HOOP_VOLUME, i)));
             }
         });
     }

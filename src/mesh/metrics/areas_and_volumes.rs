@@ -1,6 +1,6 @@
 //! Centres, areas and volumes. A volume is that of the trilinear cell, exactly.
 
-use super::{Metrics, cell, corner_rows};
+use super::{Metrics, cell, cell_corner_rows, corner_rows};
 use crate::base::field::{Field, Index, START, shifted};
 use crate::base::simd::{Real, SimdVector, each, with_simd_or_dual};
 use crate::numerics::flux::face::{self, AREA, NORMAL};
@@ -8,18 +8,35 @@ use crate::numerics::flux::face::{self, AREA, NORMAL};
 impl Metrics {
     /// Finds the areas and volumes of `points`, and the `centres` without their ghosts.
     pub fn measure(&mut self, points: &Field, centres: &mut Field) {
+        self.find_centres(points, centres);
+        self.measure_round(points, centres);
+    }
+
+    /// Without their ghosts.
+    pub fn find_centres(&self, points: &Field, centres: &mut Field) {
+        for row in centres.rows() {
+            match self.dimension {
+                2 => {
+                    with_simd_or_dual!(self.simd, self.cells, V => find_centres::<V, 2>(points, row, centres))
+                }
+                _ => {
+                    with_simd_or_dual!(self.simd, self.cells, V => find_centres::<V, 3>(points, row, centres))
+                }
+            }
+        }
+    }
+
+    /// Finds the areas and volumes of `points`. The `centres` need only be near their cells.
+    pub(super) fn measure_round(&mut self, points: &Field, centres: &Field) {
         match self.dimension {
             2 => self.measure_in::<2>(points, centres),
             _ => self.measure_in::<3>(points, centres),
         }
     }
 
-    fn measure_in<const D: usize>(&mut self, points: &Field, centres: &mut Field) {
+    fn measure_in<const D: usize>(&mut self, points: &Field, centres: &Field) {
         let size = self.cells.cells();
-        for row in centres.rows() {
-            with_simd_or_dual!(self.simd, self.cells, V => find_centres::<V, D>(points, row, centres));
-            self.cells.clear_line(row, cell::VOLUME, size[0]);
-        }
+        centres.rows().for_each(|row| self.cells.clear_line(row, cell::VOLUME, size[0]));
         let mut shapes = Field::row(size[0] + 1, 2 * D);
         shapes.set_dual(self.cells.is_dual());
         for axis in 0..D {
@@ -94,10 +111,7 @@ impl Metrics {
 #[inline(always)]
 fn find_centres<V: Real, const D: usize>(points: &Field, row: Index, centres: &mut Field) {
     let length = centres.cells()[0];
-    let corners = each!(n in 8 => {
-        let steps = (n % (1 << D)) as isize;
-        points.row_view([steps & 1, row[1] + (steps >> 1 & 1), row[2] + (steps >> 2)]).reader(D, length)
-    });
+    let corners = cell_corner_rows::<D>(points, row, length);
     let mut centres = centres.row_view_mut(row).writer(D, length);
     for i in (0..length).step_by(V::LANES) {
         let mut sum = SimdVector::<V>::load::<D>(&corners[0], 0, i);

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::{Metrics, cell, corners, face_range};
+use super::{Metrics, cell, corner_indices, face_range};
 use crate::base::field::{Field, signed};
 use crate::base::vector::mean;
 use crate::mesh::grid::Range;
@@ -14,11 +14,14 @@ impl Metrics {
     pub fn revolve(&mut self, points: &Field, centres: &Field) {
         let size = self.cells.cells();
         for index in Range::whole(size).iter().map(signed) {
-            self.cells.set(index, cell::VOLUME, self.volume(index) * TAU * centres.get(index, 1));
+            let volume = self.volume(index) * TAU * centres.get(index, 1);
+            self.cells.set(index, cell::VOLUME, volume);
+            self.cells.set(index, cell::HOOP_VOLUME, volume);
         }
         for axis in 0..2 {
             for index in face_range(size, axis).iter().map(signed) {
-                let area = self.area(axis, index) * TAU * mean(&corners(points, index, axis))[1];
+                let corners = corner_indices(index, axis, 2).map(|at| points.vector(at, 0, 2));
+                let area = self.area(axis, index) * TAU * mean(&corners)[1];
                 self.faces[axis].set(index, AREA, area.max(0.0));
             }
         }

@@ -10,10 +10,10 @@ mod rotating_frame;
 mod stencils;
 mod swept_volume;
 
+pub use self::high_order::HighOrder;
 pub use self::rotating_frame::RotatingFrame;
 pub use self::swept_volume::Trail;
 use super::grid::{Block, Range};
-use super::wall_distance::Corners;
 use crate::base::field::{Field, Index, shifted, signed};
 use crate::base::simd::{Number, Reader, Simd, SimdVector, each};
 use crate::base::vector::Vector;
@@ -28,7 +28,9 @@ pub mod cell {
     pub const INV_WALL_DISTANCE_SQ: usize = 1;
     /// The longest of the cell's mean edges. Only a model that resolves eddies has it measured.
     pub const LENGTH: usize = 2;
-    pub const COUNT: usize = 3;
+    /// Of a ring: the sum of its faces' radial areas, times the radius of its centre.
+    pub const HOOP_VOLUME: usize = 3;
+    pub const COUNT: usize = 4;
 }
 
 pub struct Metrics {
@@ -66,12 +68,7 @@ pub fn corner_indices(index: Index, axis: usize, dimension: usize) -> [Index; 4]
     [index, step_a, shifted(step_a, b, step_b), shifted(index, b, step_b)]
 }
 
-pub fn corners(points: &Field, index: Index, axis: usize) -> Corners {
-    let dimension = points.variables();
-    corner_indices(index, axis, dimension).map(|corner| points.vector(corner, 0, dimension))
-}
-
-/// As [`corners`], with their derivatives if `T` is dual.
+/// Those points, with their derivatives if `T` is dual.
 pub fn load_corners<T: Number>(points: &Field, index: Index, axis: usize) -> [SimdVector<T>; 4] {
     let dimension = points.variables();
     corner_indices(index, axis, dimension).map(|corner| points.load_vector(corner, 0, dimension))
@@ -86,6 +83,15 @@ fn corner_rows<const D: usize>(
 ) -> [Reader<'_>; 4] {
     let starts = corner_indices(row, axis, D);
     each!(n in 4 => points.row_view(starts[n]).reader(D, length))
+}
+
+/// The rows of the corners of a row of cells. In 2D the last four repeat the first.
+#[inline(always)]
+fn cell_corner_rows<const D: usize>(points: &Field, row: Index, length: usize) -> [Reader<'_>; 8] {
+    each!(n in 8 => {
+        let steps = (n % (1 << D)) as isize;
+        points.row_view([row[0] + (steps & 1), row[1] + (steps >> 1 & 1), row[2] + (steps >> 2)]).reader(D, length)
+    })
 }
 
 impl Metrics {
@@ -116,7 +122,7 @@ impl Metrics {
     /// See [`Field::set_dual`].
     pub fn set_dual(&mut self, is_dual: bool) {
         let fields = [&mut self.cells, &mut self.stencils].into_iter().chain(&mut self.faces);
-        fields.for_each(|field| field.set_dual(is_dual));
+        fields.chain(&mut self.spans).for_each(|field| field.set_dual(is_dual));
     }
 
     #[inline]

@@ -6,7 +6,7 @@
 
 use super::{Metrics, corner_rows};
 use crate::base::field::{Field, Index};
-use crate::base::simd::{Number, Real, SimdVector, each, with_simd_or_dual};
+use crate::base::simd::{Real, Scalar, SimdVector, each, with_simd_or_dual};
 use crate::base::vector::Vector;
 use crate::numerics::flux::face::{self, AREA, SPEED};
 
@@ -20,7 +20,8 @@ pub struct RotatingFrame {
 }
 
 impl RotatingFrame {
-    pub fn velocity<T: Number>(&self, x: SimdVector<T>) -> SimdVector<T> {
+    #[inline(always)]
+    pub fn velocity<T: Scalar>(&self, x: SimdVector<T>) -> SimdVector<T> {
         SimdVector::splat(self.axis).cross(x - SimdVector::splat(self.center)).times(self.rate)
     }
 }

@@ -4,13 +4,19 @@ use super::{Anchors, Blades, Motion, Pose, Shapes};
 use crate::base::field::{Field, Index, signed};
 use crate::base::simd::{Dual, Real, Simd, SimdVector, each, with_simd};
 use crate::base::vector::{IDENTITY, Vector, add, apply, dot, mean, scale, sub};
+use crate::mesh::extent::Extent;
 use crate::mesh::grid::{Block, Range, Transform};
 use crate::mesh::metrics::corner_indices;
+use crate::mesh::partition::ghost_points::{MARGIN, Surroundings};
 use crate::mesh::partition::{Partition, Tile};
 use crate::mesh::wall_distance::{Corners, Walls};
 
 /// For each point of a tile: its fraction of the motion, where it rests, and each mode's shape.
-pub struct Deformation(Field);
+pub struct Deformation {
+    given: Field,
+    /// How many layers of ghost points move too.
+    margin: usize,
+}
 
 /// Gives a point's fraction of the motion, and the shape of each mode there.
 type Follower<'a> = dyn FnMut(Vector, &mut [Vector]) -> f64 + 'a;
@@ -20,17 +26,19 @@ const REST: usize = 1;
 
 impl Deformation {
     /// One for each tile. `rest` holds their points, as [`Partition::cut_out`] gives them.
-    pub fn of_tiles(
+    /// A tile's `surroundings`, if it has them, move as the points that they are copies of.
+    pub fn of_tiles<'a>(
         motion: &Motion,
         anchors: &Anchors,
         partition: &Partition,
         tiles: &[Tile],
         rest: &[Block],
+        surroundings: impl Iterator<Item = Option<&'a Surroundings>>,
     ) -> Vec<Self> {
         let walls = |faces: &[Corners]| Walls::new(faces.iter().copied());
         let (dimension, moving, held) =
             (partition.dimension, walls(&anchors.moving), walls(&anchors.held));
-        let of_tile = |(tile, rest): (&Tile, &Block)| {
+        let of_tile = |((tile, rest), around): ((&Tile, &Block), Option<&Surroundings>)| {
             let mut follow: Box<Follower> =
                 match motion.blades.as_ref().zip(motion.elastic.as_ref()) {
                     Some((blades, shapes)) => {
@@ -40,24 +48,36 @@ impl Deformation {
                 };
             let variables = REST + dimension * (1 + motion.mode_count());
             let mut shapes = vec![[0.0; 3]; motion.mode_count()];
-            let mut field =
-                Field::new(tile.to_block.axes.map(|axis| rest.size[axis]), dimension, 0, variables);
-            for (index, &x) in Range::whole(rest.size).iter().zip(&rest.points) {
-                let index = signed(tile.to_block.axes.map(|axis| index[axis]));
-                field.set(index, FRACTION, follow(x, &mut shapes));
+            let (size, margin) =
+                (tile.to_block.axes.map(|axis| rest.size[axis]), around.map_or(0, |_| MARGIN));
+            let mut given = Field::new(size, dimension, margin, variables);
+            let own = Range::whole(rest.size).iter().zip(&rest.points);
+            let own =
+                own.map(|(index, &x)| (signed(tile.to_block.axes.map(|a| index[a])), x, None));
+            for (index, mut x, image) in own.chain(around.into_iter().flat_map(|it| it.ghosts())) {
+                given.set(index, FRACTION, follow(x, &mut shapes));
+                if let Some(transform) = image {
+                    x = transform.point(x);
+                    shapes.iter_mut().for_each(|shape| *shape = apply(&transform.rotation, *shape));
+                }
                 let vectors = [x].into_iter().chain(shapes.iter().copied());
                 for (first, vector) in (REST..).step_by(dimension).zip(vectors) {
-                    field.write(index, first, &partition.to_solver(vector)[..dimension]);
+                    given.write(index, first, &partition.to_solver(vector)[..dimension]);
                 }
             }
-            Self(field)
+            Self { given, margin }
         };
-        tiles.iter().zip(rest).map(of_tile).collect()
+        tiles.iter().zip(rest).zip(surroundings).map(of_tile).collect()
     }
 
     /// Room for the tile's points.
     pub fn new_points(&self, dimension: usize) -> Field {
-        Field::new(self.0.cells(), dimension, 0, dimension)
+        Field::new(self.given.cells(), dimension, self.margin, dimension)
+    }
+
+    /// All the points that move.
+    fn extent(&self, dimension: usize) -> Extent {
+        Extent::new(self.given.cells(), dimension, |_| [self.margin; 2])
     }
 
     /// The mean of a mode's shape over the corners of a face, in the solver's axes.
@@ -65,19 +85,20 @@ impl Deformation {
         let first = REST + dimension * (1 + mode);
         mean(
             &corner_indices(face, axis, dimension)
-                .map(|corner| self.0.vector(corner, first, dimension)),
+                .map(|corner| self.given.vector(corner, first, dimension)),
         )
     }
 
     /// Gives dual `points` the derivative of their place in `pose` along a change of its amplitudes.
     pub fn differentiate(&self, pose: &Pose, change: &[f64], points: &mut Field) {
         let dimension = points.variables();
-        for index in Range::whole(points.cells()).iter().map(signed) {
+        for index in self.extent(dimension).indices() {
             let shape =
-                |mode: usize| self.0.vector(index, REST + dimension * (1 + mode), dimension);
+                |mode: usize| self.given.vector(index, REST + dimension * (1 + mode), dimension);
             let bend =
                 (0..change.len()).map(|mode| scale(shape(mode), change[mode])).fold([0.0; 3], add);
-            let derivative = scale(apply(&pose.rigid.rotation, bend), self.0.get(index, FRACTION));
+            let derivative =
+                scale(apply(&pose.rigid.rotation, bend), self.given.get(index, FRACTION));
             for c in 0..dimension {
                 points.store(
                     index,
@@ -98,10 +119,11 @@ impl Deformation {
 
     #[inline(always)]
     fn place_in<V: Real, const D: usize>(&self, pose: &Pose, points: &mut Field) {
-        let (length, Transform { rotation, translation }) = (points.cells()[0], pose.rigid);
+        let (extent, Transform { rotation, translation }) = (self.extent(D), pose.rigid);
+        let length = extent.length();
         let turn = each!(c in 3 => SimdVector::<V>::splat(sub(rotation[c], IDENTITY[c])));
-        for row in points.rows() {
-            let given = self.0.row_view(row).reader(self.0.variables(), length);
+        for row in extent.rows() {
+            let given = self.given.row_view(row).reader(self.given.variables(), length);
             let mut points = points.row_view_mut(row).writer(D, length);
             for i in (0..length).step_by(V::LANES) {
                 let (rest, mut bend) =

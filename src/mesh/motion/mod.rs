@@ -47,6 +47,7 @@ pub struct Mode {
 }
 
 /// Where the moving body is: it is bent by its modes, and then moved as a whole.
+#[derive(PartialEq)]
 pub struct Pose {
     pub rigid: Transform,
     pub amplitudes: Vec<f64>,

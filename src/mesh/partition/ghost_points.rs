@@ -2,8 +2,10 @@
 
 use std::array::from_fn;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Partition, Tile};
-use crate::base::field::{Index, shifted, signed};
+use crate::base::field::{Field, Index, shifted, signed};
 use crate::base::vector::{Vector, apply, transpose};
 use crate::mesh::connectivity::topology::{IndexMap, OneToOne, Topology};
 use crate::mesh::grid::{Block, Range, Side, Transform};
@@ -21,6 +23,49 @@ struct CellInBlock {
     transform: Option<Transform>,
 }
 
+/// The points of a tile and of its margin, in its own indices.
+#[derive(Serialize, Deserialize)]
+pub struct Surroundings {
+    /// Where each point is in its own block, in the grid's axes. It is not a number unless grid
+    /// lines pass right through it: so on and beyond a boundary, and where three or five blocks meet.
+    sources: Block,
+    /// For each point beyond a periodic interface, which of the transforms brings it to the tile.
+    images: Vec<Option<u16>>,
+    transforms: Vec<Transform>,
+    margin: Index,
+}
+
+impl Surroundings {
+    pub fn is_regular(&self, point: Index) -> bool {
+        !self.sources.point(from_fn(|axis| (point[axis] + self.margin[axis]) as usize))[0].is_nan()
+    }
+
+    /// Each regular point of the margin: its index, where it is in its own block, and what brings it
+    /// from there.
+    pub fn ghosts(&self) -> impl Iterator<Item = (Index, Vector, Option<&Transform>)> {
+        let (size, margin) = (signed(self.sources.size), self.margin);
+        let all = Range::whole(self.sources.size).iter().map(signed);
+        let all = all.zip(&self.sources.points).zip(&self.images);
+        all.filter_map(move |((index, &x), image)| {
+            let is_own = (0..3).all(|a| (margin[a]..size[a] - margin[a]).contains(&index[a]));
+            let transform = image.map(|number| &self.transforms[usize::from(number)]);
+            (!is_own && !x[0].is_nan()).then(|| (from_fn(|a| index[a] - margin[a]), x, transform))
+        })
+    }
+
+    /// A tile's `own` points with their margin, in the solver's axes.
+    pub fn around(&self, own: &Field, partition: &Partition) -> Field {
+        let dimension = partition.dimension;
+        let mut points = Field::new(own.cells(), dimension, MARGIN, dimension);
+        (0..dimension).for_each(|c| points.copy_variable(c, own, c));
+        for (index, x, transform) in self.ghosts() {
+            let x = partition.to_solver(transform.map_or(x, |transform| transform.point(x)));
+            points.write(index, 0, &x[..dimension]);
+        }
+        points
+    }
+}
+
 pub struct GhostPoints<'a> {
     topology: &'a Topology,
     blocks: &'a [Block],
@@ -29,30 +74,40 @@ pub struct GhostPoints<'a> {
 }
 
 impl<'a> GhostPoints<'a> {
-    pub fn new(topology: &'a Topology, blocks: &'a [Block]) -> Self {
+    /// The interfaces that are `closed` count as boundaries.
+    pub fn new(topology: &'a Topology, blocks: &'a [Block], closed: &[&OneToOne]) -> Self {
         let mut interfaces = vec![Vec::new(); blocks.len()];
-        topology
-            .interfaces
-            .iter()
-            .for_each(|interface| interfaces[interface.region.block].push(interface));
+        for interface in &topology.interfaces {
+            let is_closed = |other: &&OneToOne| {
+                [other.region, other.donor_region()].contains(&interface.region)
+            };
+            if !closed.iter().any(is_closed) {
+                interfaces[interface.region.block].push(interface);
+            }
+        }
         Self { topology, blocks, interfaces }
     }
 
-    /// The points of a tile and of its margin, in its own indices and the solver's axes. A point is
-    /// not a number unless grid lines pass right through it: so on and beyond a boundary, and where
-    /// three or five blocks meet.
-    pub fn points(&self, partition: &Partition, tile: &Tile) -> Block {
+    pub fn surroundings(&self, tile: &Tile) -> Surroundings {
         let margin: [usize; 3] =
-            from_fn(|axis| if axis < partition.dimension { MARGIN } else { 0 });
+            from_fn(|axis| if axis < self.topology.dimension() { MARGIN } else { 0 });
         let size =
             from_fn(|axis| tile.size[axis] + 2 * margin[axis] + usize::from(margin[axis] > 0));
-        Block::from_fn(size, |index| {
-            let point: Index = from_fn(|axis| index[axis] as isize - margin[axis] as isize);
-            self.point(tile, point).map_or([f64::NAN; 3], |x| partition.to_solver(x))
-        })
+        let (mut points, mut images, mut transforms) = (Vec::new(), Vec::new(), Vec::new());
+        for index in Range::whole(size).iter() {
+            let point = from_fn(|axis| index[axis] as isize - margin[axis] as isize);
+            let (x, transform) = self.point(tile, point).unwrap_or(([f64::NAN; 3], None));
+            points.push(x);
+            images.push(transform.map(|transform| {
+                let known = transforms.iter().rposition(|known| *known == transform);
+                transforms.extend(known.is_none().then_some(transform));
+                known.unwrap_or(transforms.len() - 1) as u16
+            }));
+        }
+        Surroundings { sources: Block { size, points }, images, transforms, margin: signed(margin) }
     }
 
-    fn point(&self, tile: &Tile, point: Index) -> Option<Vector> {
+    fn point(&self, tile: &Tile, point: Index) -> Option<(Vector, Option<Transform>)> {
         let (dimension, size) = (self.topology.dimension(), signed(tile.size));
         let cell = from_fn(|axis| point[axis].clamp(0, size[axis] - 1));
         let mut place =
@@ -73,8 +128,7 @@ impl<'a> GhostPoints<'a> {
         if is_on_block_face && !self.is_regular(place, sides) {
             return None;
         }
-        let x = block.point(corner.map(|index| index as usize));
-        Some(place.transform.map_or(x, |transform| transform.point(x)))
+        Some((block.point(corner.map(|index| index as usize)), place.transform))
     }
 
     /// Whether all the ways round a cell's corner lead to one cell.

@@ -19,8 +19,13 @@ pub mod span {
     /// The vector area of the cell's own section across the axis.
     pub const AREA: usize = 2;
 
-    pub const fn count(dimension: usize) -> usize {
+    /// The volume that this section sweeps in unit time.
+    pub const fn swept(dimension: usize) -> usize {
         AREA + dimension
+    }
+
+    pub const fn count(dimension: usize) -> usize {
+        swept(dimension) + 1
     }
 }
 
@@ -39,6 +44,8 @@ pub struct Correction {
     pub is_eighth: bool,
     /// Whether the upwind flux came from the cells' fluxes, and not from their states.
     pub is_split: bool,
+    /// Whether the grid moves or the frame rotates.
+    pub has_speeds: bool,
     pub order_blending: usize,
 }
 
@@ -48,7 +55,7 @@ impl Correction {
         let (count, length, reach) = (equation::mean_flow(D), row.length, weights.len() as isize);
         with_simd_or_dual!(self.simd, out, V => {
             let (faces, trust) = (row.faces.reader(face::count(D), length), spans.reader(span::AREA, length));
-            let areas = spans.skip(span::AREA).stencil(D, length, -reach..=reach - 1);
+            let areas = spans.skip(span::AREA).stencil(D + 1, length, -reach..=reach - 1);
             let cells = row.cells.stencil(count, length, -reach..=reach - 1);
             let order_blending = row.cells.skip(self.order_blending).stencil(1, length, -1..=0);
             let scalars = row.transported_scalars().reader::<D>(length);
@@ -57,11 +64,15 @@ impl Correction {
                 let (face, smooth) = (Face::<V, D>::load(&faces, i), trust.get::<V>(span::SMOOTH, i));
                 // A split flux holds the central scheme through the face's own area already.
                 let own: [V; D] = each!(c in D => if self.is_split { V::zero() } else { face.normal[c] * face.area });
-                let mut mean_area = [V::zero(); D];
+                let own_swept = if self.is_split { V::zero() } else { face.speed * face.area };
+                let (mut mean_area, mut mean_swept) = ([V::zero(); D], V::zero());
                 for m in 0..reach {
                     mean_area = each!(c in D => {
                         (areas.beside::<V>(-1 - m, c, i) + areas.beside::<V>(m, c, i)).fma(V::splat(weights[m as usize]), mean_area[c])
                     });
+                    if self.has_speeds {
+                        mean_swept = (areas.beside::<V>(-1 - m, D, i) + areas.beside::<V>(m, D, i)).fma(V::splat(weights[m as usize]), mean_swept);
+                    }
                 }
                 let (mut sums, mut means) = ([V::zero(); equation::mean_flow(3)], [V::zero(); equation::mean_flow(3)]);
                 for m in 0..reach {
@@ -69,7 +80,8 @@ impl Correction {
                         let offset = if side == 0 { -1 - m } else { m };
                         let values = each!(n in equation::mean_flow(3) => cells.beside::<V>(offset, n.min(D + 1), i));
                         let area = each!(c in D => (areas.beside::<V>(offset, c, i) - mean_area[c]).fma(smooth, own[c]));
-                        (values, self.through::<V, D>(&values, area))
+                        let swept = if self.has_speeds { (areas.beside::<V>(offset, D, i) - mean_swept).fma(smooth, own_swept) } else { V::zero() };
+                        (values, self.through::<V, D>(&values, area, swept))
                     });
                     let weight = V::splat(weights[m as usize]);
                     for n in 0..count {
@@ -77,7 +89,7 @@ impl Correction {
                         sums[n] = (pair[0].1.get(n) + pair[1].1.get(n)).fma(weight, sums[n]);
                     }
                 }
-                let (held, before) = (self.through::<V, D>(&means, own), out.get::<V>(equation::MASS, i));
+                let (held, before) = (self.through::<V, D>(&means, own, own_swept), out.get::<V>(equation::MASS, i));
                 let order_blending = order_blending.beside::<V>(-1, 0, i).at_most(order_blending.get(0, i));
                 let share = order_blending * trust.get::<V>(span::OPEN, i) / (self.roughness::<V, D>(&cells, i).squared() + 1.0);
                 for n in 0..count {
@@ -92,15 +104,20 @@ impl Correction {
         });
     }
 
-    /// What the primitive `values` carry through a vector area at rest.
+    /// What the primitive `values` carry through a vector area that sweeps a volume `swept` in unit time.
     #[inline(always)]
-    fn through<V: Real, const D: usize>(&self, values: &[V], area: [V; D]) -> Conserved<V, D> {
+    fn through<V: Real, const D: usize>(
+        &self,
+        values: &[V],
+        area: [V; D],
+        swept: V,
+    ) -> Conserved<V, D> {
         let state = Primitive {
             pressure: values[variable::PRESSURE],
             density: values[variable::DENSITY],
             velocity: each!(c in D => values[variable::VELOCITY + c]),
         };
-        physical(self.gamma, &state, &Face { area: V::zero(), speed: V::zero(), normal: area })
+        physical(self.gamma, &state, &Face { area: V::zero(), speed: swept, normal: area })
     }
 
     /// The sum of the squares of the fifth differences across the faces, in units of [`ROUGH`].

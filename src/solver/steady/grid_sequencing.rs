@@ -100,21 +100,28 @@ fn deal(
         simd,
     );
     if setup.scheme.form == Form::FiniteDifference {
-        let whole =
-            ranks.is_root().then(grid).map(|(topology, blocks)| GhostPoints::new(topology, blocks));
+        let whole = ranks.is_root().then(grid).map(|(topology, blocks)| {
+            // The grid stands still at these, and does not go on smoothly once it has moved.
+            let motion = physics.motion.iter().filter(|motion| motion.blades.is_none());
+            let held: Vec<_> = motion.flat_map(|it| it.broken_joins(topology, blocks)).collect();
+            GhostPoints::new(topology, blocks, &held)
+        });
         let partition = &domain.partition;
         let own = partition.tiles.iter().filter_map(|tile| {
             ranks.transfer(0, partition.rank_of(tile.piece, ranks.count()), || {
-                whole.as_ref().expect("the root has the grid").points(partition, tile)
+                whole.as_ref().expect("the root has the grid").surroundings(tile)
             })
         });
-        domain.raise_order(&own.collect::<Vec<_>>());
+        domain.raise_order(own.collect());
     }
     domain.measure_wall_distance(&walls);
     if physics.model.resolves_eddies() {
         domain.measure_cell_lengths();
     }
     let mut discretization = Discretization::new(domain, physics, &setup.scheme);
+    if !finest || physics.motion.is_none() {
+        discretization.domain.high_order.fill_with(|| None);
+    }
     if physics.model == Model::BaldwinLomax {
         let lines = ranks.is_root().then(grid).map(|(topology, blocks)| {
             (
