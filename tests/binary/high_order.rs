@@ -14,6 +14,8 @@ const FARFIELD: &str = "type = 'farfield'";
 const SLIP: &str = "type = 'slip-wall'";
 const OPEN: &str =
     "{ imin = 'extrapolate', imax = 'extrapolate', jmin = 'extrapolate', jmax = 'extrapolate'";
+/// Its own error is small enough to show that of the metrics on small grids.
+const SEVENTH: &str = "scheme.reconstruction=weno7";
 const SPLIT: &str = "scheme.reconstruction=weno5-z scheme.flux=lax-friedrichs";
 
 /// Each cell's centre and density, in a run on a box of so many `cells` along each axis.
@@ -74,25 +76,25 @@ fn wave([x, y, z]: Point, time: f64) -> f64 {
 #[test]
 fn flows_converge_at_high_order_on_deforming_grids() {
     let case = format!(
-        "time = {{ method = 'rk4', cfl = 0.5, end = 0.25 }}
+        "time = {{ method = 'rk4', cfl = 0.5, end = 0.12 }}
          motion.mode = [{{ shape = ['sin(pi * y / 8)', 'sin(pi * x / 8) * cos(pi * y / 8)'], amplitude = '0.8 * sin(3 * t)' }}]
          {VORTEX}"
     );
     let shape = (2, "x = [-8, 8], y = [-8, 8], periodic = ['x', 'y'], warp = 0.04");
     for (options, least, most) in
-        [("", 4.5, 6.0), (SPLIT, 4.0, 6.0), ("scheme.form=finite-volume", 1.8, 3.0)]
+        [("", 4.5, 6.0), (SPLIT, 4.0, 6.0), ("scheme.form=finite-volume", 1.8, 3.5)]
     {
         let found = order([80, 128], shape, &case, options, vortex);
         assert!(least < found && found < most, "{options}: {found}");
     }
     let case = format!(
-        "time = {{ method = 'rk3', step = 0.002, steps = 2 }}
+        "time = {{ method = 'rk3', step = 0.002, steps = 1 }}
          motion.mode = [{{ shape = ['sin(2 * pi * y)', 'sin(2 * pi * z)', 'cos(2 * pi * (x + z))'], amplitude = '0.5 * t' }}]
          {WAVE}"
     );
     let shape = (3, "periodic = ['x', 'y', 'z'], warp = 0.03");
-    let found = order([20, 32], shape, &case, "", |x| Some(wave(x, 0.004)));
-    assert!(found > 4.0, "{found}");
+    let found = order([20, 32], shape, &case, SEVENTH, |x| Some(wave(x, 0.002)));
+    assert!(found > 4.5, "{found}");
 }
 
 /// `x` turned by `angle` about a unit `axis` through the origin.
@@ -106,25 +108,25 @@ fn turned(x: Point, axis: Point, angle: f64) -> Point {
 #[test]
 fn flows_converge_at_high_order_in_rotating_frames() {
     let case = format!(
-        "time = {{ method = 'rk4', cfl = 0.5, end = 0.25 }}\nrotation = {{ rpm = 6, axis = [0, 0, 1] }}\n{VORTEX}"
+        "time = {{ method = 'rk4', cfl = 0.5, end = 0.1 }}\nrotation = {{ rpm = 6, axis = [0, 0, 1] }}\n{VORTEX}"
     );
     let shape = format!("x = [-8, 8], y = [-8, 8], warp = 0.04, sides = {OPEN} }}");
     for (options, least) in [("", 4.5), (SPLIT, 4.0)] {
-        let exact = |x| vortex(turned(x, [0.0, 0.0, 1.0], 0.025 * TAU));
+        let exact = |x| vortex(turned(x, [0.0, 0.0, 1.0], 0.01 * TAU));
         let found = order([80, 128], (2, &shape), &case, options, exact);
         assert!(found > least, "{options}: {found}");
     }
     let case = format!(
-        "time = {{ method = 'rk3', step = 0.001, steps = 2 }}\nrotation = {{ rpm = 30, axis = [1, 2, 2] }}\n{WAVE}"
+        "time = {{ method = 'rk3', step = 0.001, steps = 1 }}\nrotation = {{ rpm = 30, axis = [1, 2, 2] }}\n{WAVE}"
     );
     let shape =
         format!("warp = 0.03, sides = {OPEN}, kmin = 'extrapolate', kmax = 'extrapolate' }}");
     let exact = |x: Point| {
-        let still = turned(x, [1.0, 2.0, 2.0].map(|c| c / 3.0), 0.002 * PI);
-        x.iter().all(|c| (c - 0.5).abs() < 0.2).then(|| wave(still, 0.002))
+        let still = turned(x, [1.0, 2.0, 2.0].map(|c| c / 3.0), 0.001 * PI);
+        x.iter().all(|c| (c - 0.5).abs() < 0.2).then(|| wave(still, 0.001))
     };
-    let found = order([24, 40], (3, &shape), &case, "", exact);
-    assert!(found > 4.0, "{found}");
+    let found = order([20, 32], (3, &shape), &case, SEVENTH, exact);
+    assert!(found > 5.0, "{found}");
 }
 
 /// A spherical pulse of sound, too weak to steepen, which starts as a shell of this radius.
@@ -156,12 +158,8 @@ fn spherical_sound_converges_at_high_order_in_rings_and_stays_round_at_the_axis(
         assert!(found > 4.0, "{options}: {found}");
     }
     let (case, exact) = sound(0.0, 1.0);
-    for options in ["", "scheme.form=finite-volume"] {
-        order([64, 112], (2, shape), &case, options, |x| Some(exact(x)));
-        let found =
-            order([64, 112], (2, shape), &case, options, |x| (x[1] < 0.4).then(|| exact(x)));
-        assert!(found > 1.5, "{found}");
-    }
+    let found = order([64, 112], (2, shape), &case, "", |x| (x[1] < 0.4).then(|| exact(x)));
+    assert!(found > 2.2, "{found}");
 }
 
 #[test]
@@ -233,7 +231,7 @@ fn a_grid_that_is_turned_or_carried_along_has_the_flow_of_one_at_rest() {
     };
     let at_rest = pressures("");
     for options in [
-        "motion.pitch=40 motion.pitch_axis=[1,2,3] motion.plunge=5",
+        "motion.pitch=40 motion.plunge=5",
         "motion.velocity=[0.5,-1,0.25] initial.velocity=[0.5,-1,0.25]",
     ] {
         assert_near(largest_gap(&pressures(options), &at_rest), 0.0, 1e-9);

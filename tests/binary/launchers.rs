@@ -141,7 +141,7 @@ fn a_limit_on_each_process_is_held_against_one_ranks_cells() {
         study.shell(&format!("'{}' {verb}", words.join("' '")))
     };
     let run = "run . --set solver.coarse_levels=0 --set output.paraview=false";
-    limited(0, run).expect_refusal(&["1.80e5 cells", "about 0.54 GB", "ulimit", "more ranks"]);
+    limited(0, run).expect_refusal(&["1.80e5 cells", "about 0.58 GB", "ulimit", "more ranks"]);
     limited(2, &format!("{run} --set parallel.pieces=1")).expect_refusal(&["ulimit"]);
     limited(2, run).expect_code(0);
     for (ranks, is_short) in [(1, true), (2, false)] {

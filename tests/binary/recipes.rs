@@ -151,6 +151,6 @@ fn a_recipe_too_large_to_solve_is_refused_at_its_line() {
     for command in ["run .", "sweep . --vary flow.alpha=1"] {
         let line = format!("ulimit -v 4000000; {} {command}", env!("CARGO_BIN_EXE_fulmar"));
         let said = study.shell(&line).expect_code(2).stderr;
-        assert!(said.contains("grid.toml, line 2") && said.contains("about 12.29 GB"), "{said}");
+        assert!(said.contains("grid.toml, line 2") && said.contains("about 13.11 GB"), "{said}");
     }
 }

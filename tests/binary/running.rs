@@ -105,7 +105,7 @@ fn bad_input_gets_one_message_on_any_rank_count_and_leaves_no_folder() {
 fn a_grid_beyond_the_memory_is_refused() {
     let study = Study::new("box.cells = [80, 80, 80]", "flow.mach = 0.5\nphysics.model = 'euler'");
     let line = format!("ulimit -v 600000; exec '{}' run .", launcher(0)[0]);
-    study.shell(&line).expect_refusal(&["5.12e5 cells", "needs about 1.54 GB", "mesh.coarsen"]);
+    study.shell(&line).expect_refusal(&["5.12e5 cells", "needs about 1.64 GB", "mesh.coarsen"]);
 }
 
 #[test]

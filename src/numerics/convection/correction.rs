@@ -7,8 +7,8 @@
 
 use super::Stencils;
 use crate::base::simd::{Reader, Real, RowView, RowViewMut, Simd, each, with_simd_or_dual};
-use crate::numerics::flux::{Face, Scalars, carried, face, physical};
-use crate::physics::state::{Conserved, Primitive, equation, variable};
+use crate::numerics::flux::{Face, Scalars, carried, face};
+use crate::physics::state::{Conserved, equation, variable};
 
 /// Where the geometry is in a row of cells, for their low faces across one axis.
 pub mod span {
@@ -51,8 +51,20 @@ pub struct Correction {
 
 impl Correction {
     pub fn add<const D: usize>(&self, row: Stencils, spans: RowView, out: RowViewMut) {
-        let weights: &[f64] = if self.is_eighth { &EIGHTH } else { &SIXTH };
-        let (count, length, reach) = (equation::mean_flow(D), row.length, weights.len() as isize);
+        match self.is_eighth {
+            true => self.add_with::<D, 4>(EIGHTH, row, spans, out),
+            false => self.add_with::<D, 3>(SIXTH, row, spans, out),
+        }
+    }
+
+    fn add_with<const D: usize, const REACH: usize>(
+        &self,
+        weights: [f64; REACH],
+        row: Stencils,
+        spans: RowView,
+        out: RowViewMut,
+    ) {
+        let (count, length, reach) = (equation::mean_flow(D), row.length, REACH as isize);
         with_simd_or_dual!(self.simd, out, V => {
             let (faces, trust) = (row.faces.reader(face::count(D), length), spans.reader(span::AREA, length));
             let areas = spans.skip(span::AREA).stencil(D + 1, length, -reach..=reach - 1);
@@ -63,37 +75,27 @@ impl Correction {
             for i in (0..length).step_by(V::LANES) {
                 let (face, smooth) = (Face::<V, D>::load(&faces, i), trust.get::<V>(span::SMOOTH, i));
                 // A split flux holds the central scheme through the face's own area already.
-                let own: [V; D] = each!(c in D => if self.is_split { V::zero() } else { face.normal[c] * face.area });
-                let own_swept = if self.is_split { V::zero() } else { face.speed * face.area };
-                let (mut mean_area, mut mean_swept) = ([V::zero(); D], V::zero());
-                for m in 0..reach {
-                    mean_area = each!(c in D => {
-                        (areas.beside::<V>(-1 - m, c, i) + areas.beside::<V>(m, c, i)).fma(V::splat(weights[m as usize]), mean_area[c])
-                    });
-                    if self.has_speeds {
-                        mean_swept = (areas.beside::<V>(-1 - m, D, i) + areas.beside::<V>(m, D, i)).fma(V::splat(weights[m as usize]), mean_swept);
+                let size = if self.is_split { V::zero() } else { face.area };
+                let own = Face { area: size, speed: face.speed * size, normal: each!(c in D => face.normal[c] * size) };
+                // Each cell's area is the face's, plus a share of how its own differs from their mean.
+                let base: [V; D] = each!(c in D => central::<V, REACH>(weights, &areas, c, i).fma(-smooth, own.normal[c]));
+                let base_swept = if self.has_speeds { central::<V, REACH>(weights, &areas, D, i).fma(-smooth, own.speed) } else { V::zero() };
+                let mut sum = FluxSum::<V, D>::new();
+                for m in 0..REACH {
+                    let (share, base) = (smooth * weights[m], each!(c in D => base[c] * weights[m]));
+                    for offset in [-1 - m as isize, m as isize] {
+                        let area = each!(c in D => areas.beside::<V>(offset, c, i).fma(share, base[c]));
+                        let swept = if self.has_speeds { areas.beside::<V>(offset, D, i).fma(share, base_swept * weights[m]) } else { V::zero() };
+                        sum.add(each!(n in equation::mean_flow(3) => cells.beside::<V>(offset, n.min(D + 1), i)), area, swept);
                     }
                 }
-                let (mut sums, mut means) = ([V::zero(); equation::mean_flow(3)], [V::zero(); equation::mean_flow(3)]);
-                for m in 0..reach {
-                    let pair = each!(side in 2 => {
-                        let offset = if side == 0 { -1 - m } else { m };
-                        let values = each!(n in equation::mean_flow(3) => cells.beside::<V>(offset, n.min(D + 1), i));
-                        let area = each!(c in D => (areas.beside::<V>(offset, c, i) - mean_area[c]).fma(smooth, own[c]));
-                        let swept = if self.has_speeds { (areas.beside::<V>(offset, D, i) - mean_swept).fma(smooth, own_swept) } else { V::zero() };
-                        (values, self.through::<V, D>(&values, area, swept))
-                    });
-                    let weight = V::splat(weights[m as usize]);
-                    for n in 0..count {
-                        means[n] = (pair[0].0[n] + pair[1].0[n]).fma(weight, means[n]);
-                        sums[n] = (pair[0].1.get(n) + pair[1].1.get(n)).fma(weight, sums[n]);
-                    }
-                }
-                let (held, before) = (self.through::<V, D>(&means, own, own_swept), out.get::<V>(equation::MASS, i));
+                let means = each!(n in equation::mean_flow(3) => central::<V, REACH>(weights, &cells, n.min(D + 1), i));
+                sum.add(means, each!(c in D => -own.normal[c]), -own.speed);
+                let (correction, before) = (sum.flux(self.gamma), out.get::<V>(equation::MASS, i));
                 let order_blending = order_blending.beside::<V>(-1, 0, i).at_most(order_blending.get(0, i));
                 let share = order_blending * trust.get::<V>(span::OPEN, i) / (self.roughness::<V, D>(&cells, i).squared() + 1.0);
                 for n in 0..count {
-                    out.add(n, i, (sums[n] - held.get(n)) * share);
+                    out.add(n, i, correction.get(n) * share);
                 }
                 for scalar in 0..row.scalars {
                     let sides = Scalars::sides::<V, D>(&scalars, scalar, i);
@@ -102,22 +104,6 @@ impl Correction {
                 }
             }
         });
-    }
-
-    /// What the primitive `values` carry through a vector area that sweeps a volume `swept` in unit time.
-    #[inline(always)]
-    fn through<V: Real, const D: usize>(
-        &self,
-        values: &[V],
-        area: [V; D],
-        swept: V,
-    ) -> Conserved<V, D> {
-        let state = Primitive {
-            pressure: values[variable::PRESSURE],
-            density: values[variable::DENSITY],
-            velocity: each!(c in D => values[variable::VELOCITY + c]),
-        };
-        physical(self.gamma, &state, &Face { area: V::zero(), speed: swept, normal: area })
     }
 
     /// The sum of the squares of the fifth differences across the faces, in units of [`ROUGH`].
@@ -139,5 +125,58 @@ impl Correction {
             density.squared() * per_both * (1.0 / self.gamma),
         ];
         V::dot(squares, scales) * (1.0 / (ROUGH * ROUGH))
+    }
+}
+
+/// The central scheme's value of a variable at the faces.
+#[inline(always)]
+fn central<V: Real, const REACH: usize>(
+    weights: [f64; REACH],
+    row: &Reader,
+    variable: usize,
+    i: usize,
+) -> V {
+    let pairs: [V; REACH] = each!(m in REACH => row.beside::<V>(-1 - m as isize, variable, i) + row.beside::<V>(m as isize, variable, i));
+    V::dot(pairs, each!(m in REACH => V::splat(weights[m])))
+}
+
+/// A sum of inviscid fluxes. The parts of the energy's flux take their constant factors only once.
+struct FluxSum<V, const D: usize> {
+    mass: V,
+    momentum: [V; D],
+    /// Twice the kinetic energy's flux.
+    kinetic: V,
+    /// The pressure times the volume that the gas sweeps, and times that which crosses the face.
+    work: V,
+    heat: V,
+}
+
+impl<V: Real, const D: usize> FluxSum<V, D> {
+    #[inline(always)]
+    fn new() -> Self {
+        let zero = V::zero();
+        Self { mass: zero, momentum: [zero; D], kinetic: zero, work: zero, heat: zero }
+    }
+
+    /// Adds what the primitive `values` carry through a vector area that sweeps `swept` in unit time.
+    #[inline(always)]
+    fn add(&mut self, values: [V; equation::mean_flow(3)], area: [V; D], swept: V) {
+        let velocity: [V; D] = each!(c in D => values[variable::VELOCITY + c]);
+        let (pressure, across) = (values[variable::PRESSURE], V::dot(velocity, area));
+        let mass = values[variable::DENSITY] * (across - swept);
+        self.mass = self.mass + mass;
+        self.momentum =
+            each!(c in D => mass.fma(velocity[c], pressure.fma(area[c], self.momentum[c])));
+        self.kinetic = mass.fma(V::dot(velocity, velocity), self.kinetic);
+        self.work = pressure.fma(across, self.work);
+        self.heat = pressure.fma(across - swept, self.heat);
+    }
+
+    #[inline(always)]
+    fn flux(&self, gamma: f64) -> Conserved<V, D> {
+        let energy = self
+            .heat
+            .fma(V::splat(1.0 / (gamma - 1.0)), self.kinetic.fma(V::splat(0.5), self.work));
+        Conserved { mass: self.mass, energy, momentum: self.momentum }
     }
 }

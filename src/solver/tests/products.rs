@@ -170,8 +170,17 @@ fn products_are_exact_in_a_strong_shock() {
 
 #[test]
 fn products_are_exact_along_a_motion_of_the_grid() {
-    let section =
-        "airfoil = { naca = '0012', cells = [32, 8], far_field = 10, first_spacing = 0.01 }";
+    assert_exact_along_a_motion(
+        "airfoil = { naca = '0012', cells = [32, 8], far_field = 10, first_spacing = 0.01 }",
+    );
+    // Wide enough for the metrics of high order.
+    for cells in ["[14, 13]", "[14, 13, 3], periodic = ['z']"] {
+        let recipe = format!("box = {{ cells = {cells}, warp = 0.03, sides.jmin = 'wall' }}");
+        assert_exact_along_a_motion(&recipe);
+    }
+}
+
+fn assert_exact_along_a_motion(section: &str) {
     let settings = format!(
         "{STREAM}\nphysics.model = 'sa'
          structure.section = {{ elastic_axis = -0.2, unbalance = 0.1, gyration_squared = 0.24, mass_ratio = 20, plunge_frequency = 10, pitch_frequency = 25 }}"

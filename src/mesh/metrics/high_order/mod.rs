@@ -79,8 +79,8 @@ pub struct HighOrder {
 }
 
 impl HighOrder {
-    /// Gives `metrics` their spans, and the areas and volumes of high order at rest. None if no point
-    /// of the tile is far enough from a boundary.
+    /// Gives `metrics` their spans, and the areas and volumes at rest, not yet revolved. None if no
+    /// point of the tile is far enough from a boundary for those to be of high order.
     pub fn new(
         metrics: &mut Metrics,
         points: &Field,
@@ -115,6 +115,7 @@ impl HighOrder {
         new.move_points(0, points);
         let mut filtered = new.extent(|_| POINTS).indices();
         if filtered.all(|index| new.filtered.get(index, 0).is_nan()) {
+            metrics.measure_round(points, centres);
             return None;
         }
         new.set_areas(metrics, centres);
