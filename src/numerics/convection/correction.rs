@@ -37,6 +37,20 @@ pub const EIGHTH: [f64; 4] = [533.0 / 840.0, -139.0 / 840.0, 29.0 / 840.0, -3.0 
 /// share of the pressure, the density or the speed of sound.
 const ROUGH: f64 = 0.2;
 
+/// A loop of up to five turns, written out. The compiler would keep these loops, and with them a
+/// bounds check for each load and their arrays in memory.
+macro_rules! unrolled {
+    ($index:ident in $count:expr => $body:expr) => {
+        unrolled!($index in $count => $body; 0 1 2 3 4)
+    };
+    ($index:ident in $count:expr => $body:expr; $($turn:literal)*) => {{
+        $(if const { $turn < $count } {
+            let $index: usize = std::convert::identity($turn);
+            $body;
+        })*
+    }};
+}
+
 #[derive(Clone, Copy)]
 pub struct Correction {
     pub simd: Simd,
@@ -78,25 +92,28 @@ impl Correction {
                 let size = if self.is_split { V::zero() } else { face.area };
                 let own = Face { area: size, speed: face.speed * size, normal: each!(c in D => face.normal[c] * size) };
                 // Each cell's area is the face's, plus a share of how its own differs from their mean.
-                let base: [V; D] = each!(c in D => central::<V, REACH>(weights, &areas, c, i).fma(-smooth, own.normal[c]));
-                let base_swept = if self.has_speeds { central::<V, REACH>(weights, &areas, D, i).fma(-smooth, own.speed) } else { V::zero() };
-                let mut sum = FluxSum::<V, D>::new();
-                for m in 0..REACH {
-                    let (share, base) = (smooth * weights[m], each!(c in D => base[c] * weights[m]));
-                    for offset in [-1 - m as isize, m as isize] {
-                        let area = each!(c in D => areas.beside::<V>(offset, c, i).fma(share, base[c]));
-                        let swept = if self.has_speeds { areas.beside::<V>(offset, D, i).fma(share, base_swept * weights[m]) } else { V::zero() };
-                        sum.add(each!(n in equation::mean_flow(3) => cells.beside::<V>(offset, n.min(D + 1), i)), area, swept);
-                    }
+                let (mut base, mut base_swept) = (own.normal, own.speed);
+                unrolled!(c in D => base[c] = central::<V, REACH>(weights, &areas, c, i).fma(-smooth, base[c]));
+                if self.has_speeds {
+                    base_swept = central::<V, REACH>(weights, &areas, D, i).fma(-smooth, base_swept);
                 }
-                let means = each!(n in equation::mean_flow(3) => central::<V, REACH>(weights, &cells, n.min(D + 1), i));
-                sum.add(means, each!(c in D => -own.normal[c]), -own.speed);
+                let (mut sum, mut values) = (FluxSum::<V, D>::new(), [V::zero(); equation::mean_flow(3)]);
+                unrolled!(m in REACH => unrolled!(side in 2 => {
+                    let (offset, share) = ([-1 - m as isize, m as isize][side], smooth * weights[m]);
+                    let (mut area, mut swept) = (base, V::zero());
+                    unrolled!(c in D => area[c] = areas.beside::<V>(offset, c, i).fma(share, base[c] * weights[m]));
+                    if self.has_speeds {
+                        swept = areas.beside::<V>(offset, D, i).fma(share, base_swept * weights[m]);
+                    }
+                    unrolled!(n in equation::mean_flow(D) => values[n] = cells.beside(offset, n, i));
+                    sum.add(values, area, swept);
+                }));
+                unrolled!(n in equation::mean_flow(D) => values[n] = central::<V, REACH>(weights, &cells, n, i));
+                sum.add(values, each!(c in D => -own.normal[c]), -own.speed);
                 let (correction, before) = (sum.flux(self.gamma), out.get::<V>(equation::MASS, i));
                 let order_blending = order_blending.beside::<V>(-1, 0, i).at_most(order_blending.get(0, i));
                 let share = order_blending * trust.get::<V>(span::OPEN, i) / (self.roughness::<V, D>(&cells, i).squared() + 1.0);
-                for n in 0..count {
-                    out.add(n, i, correction.get(n) * share);
-                }
+                unrolled!(n in equation::mean_flow(D) => out.add(n, i, correction.get(n) * share));
                 for scalar in 0..row.scalars {
                     let sides = Scalars::sides::<V, D>(&scalars, scalar, i);
                     let gain = carried(out.get::<V>(equation::MASS, i), sides) - carried(before, sides);
@@ -110,12 +127,14 @@ impl Correction {
     #[inline(always)]
     fn roughness<V: Real, const D: usize>(&self, cells: &Reader, i: usize) -> V {
         let mut squares = [V::zero(); 3];
-        for n in 0..equation::mean_flow(D) {
-            let gaps: [V; 3] = each!(m in 3 => cells.beside::<V>(m as isize, n, i) - cells.beside::<V>(-1 - m as isize, n, i));
-            let fifth = V::dot(gaps, [V::splat(10.0), V::splat(-5.0), V::splat(1.0)]);
-            let kind = n.min(variable::VELOCITY);
+        unrolled!(n in equation::mean_flow(D) => {
+            let (mut fifth, kind) = (V::zero(), n.min(variable::VELOCITY));
+            unrolled!(m in 3 => {
+                let gap = cells.beside::<V>(m as isize, n, i) - cells.beside::<V>(-1 - m as isize, n, i);
+                fifth = gap.fma(V::splat([10.0, -5.0, 1.0][m]), fifth);
+            });
             squares[kind] = fifth.fma(fifth, squares[kind]);
-        }
+        });
         let [pressure, density]: [V; 2] =
             each!(n in 2 => cells.beside::<V>(-1, n, i).at_most(cells.get(n, i)));
         let per_both = (pressure * density).recip();
@@ -136,8 +155,12 @@ fn central<V: Real, const REACH: usize>(
     variable: usize,
     i: usize,
 ) -> V {
-    let pairs: [V; REACH] = each!(m in REACH => row.beside::<V>(-1 - m as isize, variable, i) + row.beside::<V>(m as isize, variable, i));
-    V::dot(pairs, each!(m in REACH => V::splat(weights[m])))
+    let mut sum = V::zero();
+    unrolled!(m in REACH => {
+        let pair = row.beside::<V>(-1 - m as isize, variable, i) + row.beside::<V>(m as isize, variable, i);
+        sum = pair.fma(V::splat(weights[m]), sum);
+    });
+    sum
 }
 
 /// A sum of inviscid fluxes. The parts of the energy's flux take their constant factors only once.
