@@ -15,6 +15,7 @@ mod family;
 mod far_field;
 mod flutter;
 mod grid_files;
+mod high_order;
 mod hypersonic;
 mod job;
 mod jobs;
