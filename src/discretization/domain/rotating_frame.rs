@@ -34,7 +34,7 @@ impl Domain {
         for (tile, high_order) in self.high_order.iter_mut().enumerate() {
             let Some(high_order) = high_order else { continue };
             let rest = high_order.surroundings.around(&points[tile], &self.partition);
-            let trail = Trail { points: [&rest; 3], weights: [0.0; 2] };
+            let trail = Trail { points: [&rest; 3], weights: [0.0; 2], accelerations: [0.0; 2] };
             high_order.set_speeds(&mut self.metrics[tile], trail, self.frame);
         }
         self.move_faces(&points, |_, _| None);

@@ -2,7 +2,7 @@
 //! Scheme for RANS Calculation", Eqs. 22 to 29.
 //!
 //! It holds contacts and boundary layers as sharply as Roe's flux, with no matrix and no expansion
-//! shock. Like Roe's, it grows too diffusive as the Mach number goes to zero.
+//! shock. Like Roe's, it needs [`super::low_mach`] in slow flow.
 //!
 //! It departs from the paper in two main ways. On a moving face the paper's flux depends on which way the face
 //! points; here Mach numbers are relative to the face, and the interface pressure does the face's

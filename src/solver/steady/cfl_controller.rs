@@ -43,7 +43,7 @@ const HEALTHY_CFL: f64 = 100.0;
 /// Steps can be non-monotone at these CFL numbers, for this many iterations of a level. Larger steps are
 /// Newton's own, and would circle for ever if they did not have to lower the residual.
 const NON_MONOTONE_CFLS: std::ops::Range<f64> = REFINED_CFL..5e3;
-const NON_MONOTONE_ITERATIONS: usize = 30;
+const NON_MONOTONE_ITERATIONS: usize = 60;
 /// Below this fraction of a level's largest residual, so many large steps must lower it further.
 const LATE: f64 = 1e-2;
 const MOST_IDLE_STEPS: usize = 6;
@@ -110,16 +110,14 @@ impl CflController {
         }
     }
 
-    /// Whether a Newton step may raise the residual, in a stream of this Mach number. A transonic
-    /// shock that moves to its place leaves a large one in the cells that it crosses, which the next
-    /// step removes, and small steps only make it crawl. But under such steps a bow shock hops to
-    /// and fro, and a slow flow's separations may never settle. A blade row has no stream, and its
-    /// shocks cross the whole passage while it fills, so its steps may raise it for longer.
-    pub fn is_non_monotone(&self, mach: f64, is_blade_row: bool) -> bool {
-        let iterations = NON_MONOTONE_ITERATIONS * if is_blade_row { 2 } else { 1 };
-        (is_blade_row || (0.6..1.0).contains(&mach))
+    /// Whether a Newton step may raise the residual. A transonic shock that moves to its place leaves
+    /// a large one in the cells that it crosses, which the next step removes, and small steps only
+    /// make it crawl. But under such steps a bow shock hops to and fro, and a slow flow's separations
+    /// may never settle.
+    pub fn is_non_monotone(&self, is_transonic: bool) -> bool {
+        is_transonic
             && NON_MONOTONE_CFLS.contains(&self.cfl)
-            && self.level_iterations < iterations
+            && self.level_iterations < NON_MONOTONE_ITERATIONS
     }
 
     /// Late in a solution, Newton's steps can circle round a kink in a few cells, while the CFL number
@@ -317,14 +315,13 @@ mod tests {
         let mut controller =
             CflController { cfl: 200.0, ..CflController::new(0, 1.0, 1.0, &NEWTON) };
         assert!(
-            !controller.is_non_monotone(0.2, false)
-                && !controller.is_non_monotone(2.0, false)
-                && !CflController { cfl: 1e5, ..controller.clone() }.is_non_monotone(0.8, false)
+            !controller.is_non_monotone(false)
+                && !CflController { cfl: 1e5, ..controller.clone() }.is_non_monotone(true)
         );
         for iteration in 0..NON_MONOTONE_ITERATIONS + 2 {
-            let (cfl, is_non_monotone) = (controller.cfl, controller.is_non_monotone(0.8, false));
+            let (cfl, is_non_monotone) = (controller.cfl, controller.is_non_monotone(true));
             controller.update(
-                &StepReport { residual_ratio: 1.9, is_non_monotone, ..taken(0.1) },
+                &StepReport { residual_ratio: 1.98, is_non_monotone, ..taken(0.1) },
                 1.0,
                 1.0,
                 &NEWTON,

@@ -23,9 +23,11 @@ impl Solver {
         if self.controller.reuses == 0 {
             level.linearise(&self.setup.solver_options, &self.controller);
         }
-        let is_non_monotone = self
-            .controller
-            .is_non_monotone(self.setup.physics.mach(), self.setup.physics.is_blade_row());
+        // A blade row's shocks are those of its own frame.
+        let physics = &self.setup.physics;
+        let is_transonic =
+            physics.is_blade_row() || physics.mach() < 1.0 && level.has_supersonic_cells();
+        let is_non_monotone = self.controller.is_non_monotone(is_transonic);
         let attempt = StepReport {
             is_non_monotone,
             ..level.step(cfl_controller::largest_residual_ratio(method, is_non_monotone), TOLERANCE)

@@ -68,7 +68,7 @@ impl HighOrder {
     #[inline(always)]
     fn find_velocities<V: Real, const D: usize>(
         &mut self,
-        Trail { points, weights: [late, early] }: Trail,
+        Trail { points, weights: [late, early], .. }: Trail,
         frame: &RotatingFrame,
         row: Index,
         length: usize,
