@@ -120,8 +120,10 @@ impl Solver {
     pub(super) fn crossing(&self, patch: &BoundaryPatch, face: &BoundaryFace) -> Crossing {
         let (domain, downstream) =
             (self.domain(), if end_of(patch) == Some(0) { -1.0 } else { 1.0 });
+        let corners =
+            domain.face_corners(patch.tile, patch.face(face.cell), patch.region.side.axis);
         Crossing {
-            corners: domain.face_corners(patch.tile, patch.face(face.cell), patch.region.side.axis),
+            corners: self.setup().physics.user_face(corners),
             area: face.area,
             mass: face.mass * face.area * downstream,
             state: State { velocity: domain.partition.to_grid(face.state.velocity), ..face.state },

@@ -6,7 +6,7 @@ use crate::base::vector::{Vector, add, cross, dot, scale, sub};
 use crate::discretization::problem::Physics;
 use crate::solver::Solver;
 use crate::solver::level::Level;
-use crate::solver::surface::dynamic_pressure;
+use crate::solver::surface::{SurfaceFace, dynamic_pressure};
 
 /// The loads on a boundary, or on several.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -47,7 +47,10 @@ impl Solver {
         let (physics, level) = (&self.setup().physics, self.current());
         let (force, reference) = (level.evaluated().magnetic_force()?, &physics.reference);
         let dynamic = dynamic_pressure(physics);
-        let force = scale(self.domain().partition.to_grid(force), 1.0 / (dynamic * reference.area));
+        let force = scale(
+            self.domain().partition.to_grid(force),
+            physics.ring_fraction() / (dynamic * reference.area),
+        );
         Some(on_whole_body(physics, force))
     }
 
@@ -75,19 +78,29 @@ impl Level {
     ) -> Vec<Loads> {
         let reference = &physics.reference;
         let mut by_tile = vec![vec![0.0; count * SUMS]; self.now.flow.len()];
-        for number in 0..self.discretization.domain.patches.len() {
-            let patch = &self.discretization.domain.patches[number];
-            let Some(group) = group(patch.boundary) else { continue };
-            let sums = &mut by_tile[patch.tile][group * SUMS..][..SUMS];
-            for face in self.surface(physics, number) {
+        let mut add_faces = |tile: usize, faces: Vec<SurfaceFace>| {
+            for face in faces {
+                let Some(group) = group(face.boundary) else { continue };
+                let sums = &mut by_tile[tile][group * SUMS..][..SUMS];
                 let (pressure, friction) = (scale(face.normal, -face.cp), face.friction);
                 let moment = cross(sub(face.centre(), center), add(pressure, friction));
                 let terms =
                     [pressure, friction, moment].into_iter().flatten().chain([face.mass_flux]);
                 sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term * face.area);
             }
+        };
+        let (domain, wanted) = (&self.discretization.domain, |boundary| group(boundary).is_some());
+        for (number, patch) in domain.patches.iter().enumerate() {
+            if wanted(patch.boundary) {
+                add_faces(patch.tile, self.surface(physics, number));
+            }
         }
-        let domain = &self.discretization.domain;
+        for tile in 0..self.now.flow.len() {
+            add_faces(tile, self.wedge_sides(physics, tile, wanted));
+        }
+        // The faces already have a wedge's own areas.
+        let area_unit = physics.volume_unit(domain.dimension())
+            / (physics.metres_per_unit * physics.ring_fraction());
         let sums = domain.sum_over_tiles(count * SUMS, |tile, sums| {
             sums.iter_mut().zip(&by_tile[tile]).for_each(|(sum, part)| *sum += part)
         });
@@ -95,7 +108,7 @@ impl Level {
             let [pressure, friction, moment] =
                 [0, 3, 6].map(|first| std::array::from_fn(|c| sums[first + c] / reference.area));
             let force = on_whole_body(physics, add(pressure, friction));
-            let moment = if physics.is_axisymmetric {
+            let moment = if is_whole_body(physics) {
                 [0.0; 3]
             } else {
                 scale(moment, 1.0 / reference.length)
@@ -108,8 +121,7 @@ impl Level {
                 cd_friction: dot(friction, reference.drag_direction),
                 force,
                 moment,
-                mass_flow: sums[9]
-                    * (physics.volume_unit(domain.dimension()) / physics.metres_per_unit),
+                mass_flow: sums[9] * area_unit,
             }
         };
         sums.chunks(SUMS).map(loads).collect()
@@ -119,5 +131,10 @@ impl Level {
 /// A plane's share of the force on a ring adds up only along the axis.
 fn on_whole_body(physics: &Physics, force: Vector) -> Vector {
     let axis = physics.reference.drag_direction;
-    if physics.is_axisymmetric { scale(axis, dot(force, axis)) } else { force }
+    if is_whole_body(physics) { scale(axis, dot(force, axis)) } else { force }
+}
+
+/// Whether loads are those of a body of revolution, and not of a wedge of it.
+fn is_whole_body(physics: &Physics) -> bool {
+    physics.is_axisymmetric && physics.wedge.is_none()
 }

@@ -3,6 +3,7 @@
 use crate::base::field::{shifted, signed};
 use crate::base::vector::Vector;
 use crate::discretization::boundary::ghost_cells::CellState;
+use crate::discretization::problem::WedgeGrid;
 use crate::mesh::locate::Site;
 use crate::physics::state::{State, equation};
 use crate::solver::Solver;
@@ -33,7 +34,16 @@ impl Solver {
             let unknowns: Vec<_> = (0..equation::mean_flow(dimension)).map(value).collect();
             let within = std::array::from_fn(|axis| site.cell[axis] - tile.cells.start[axis]);
             let shape = crate::mesh::cell::Cell::new(&domain.points[number], within, [0.0; 3]);
-            Some((shape.point(site.place), CellState::of_unknowns(&unknowns, dimension).state))
+            let mut point = shape.point(site.place);
+            let mut state = CellState::of_unknowns(&unknowns, dimension).state;
+            if let Some(WedgeGrid { shape: wedge, .. }) = &self.setup().physics.wedge {
+                let across = site.place[wedge.plane.span_axis[site.block]];
+                let ([axial, radial, _], [cosine, sine]) =
+                    (state.velocity, wedge.turn(site.block, across));
+                point = wedge.point(site.block, point, across);
+                state.velocity = [axial, radial * cosine, radial * sine];
+            }
+            Some((point, state))
         };
         let own: Vec<_> =
             sites.iter().enumerate().filter_map(|(n, site)| Some((n, read(site)?))).collect();

@@ -76,7 +76,7 @@ impl Solver {
                     * dot(normal, annulus.axis)
                     * side.outward() as f64;
                 let (corners, state) = (
-                    domain.face_corners(tile, face, side.axis),
+                    self.setup().physics.user_face(domain.face_corners(tile, face, side.axis)),
                     State { density, velocity, pressure, ..from },
                 );
                 Some(Crossing {
@@ -103,8 +103,8 @@ impl Solver {
             [-domain.ranks.max(-low), domain.ranks.max(high)]
         });
         let across = usize::from(!is_end || radial[1] - radial[0] >= axial[1] - axial[0]);
-        let (count, [hub, shroud]) =
-            (if domain.dimension() == 2 { 0 } else { BANDS }, [axial, radial][across]);
+        let count = if physics.user_dimension(domain.dimension()) == 2 { 0 } else { BANDS };
+        let [hub, shroud] = [axial, radial][across];
         let edge = |band: usize| {
             hub + (shroud - hub) * (0.5 - 0.5 * (PI * band as f64 / BANDS as f64).cos())
         };

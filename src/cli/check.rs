@@ -14,6 +14,7 @@ use crate::discretization::problem::{Model, Physics, TimeStep};
 use crate::formats::limits::Available;
 use crate::mesh::cell::position_text;
 use crate::mesh::connectivity::block_faces::region_text;
+use crate::mesh::connectivity::topology::Topology;
 use crate::mesh::grid::Region;
 use crate::mesh::partition::Partition;
 use crate::mesh::quality::{Quality, Worst};
@@ -73,10 +74,13 @@ struct Report<'a> {
 
 impl Report<'_> {
     fn grid(&self) -> Vec<String> {
-        let Loaded { blocks, topology, .. } = self.loaded;
+        let Loaded { blocks, topology, physics, .. } = self.loaded;
+        let solved = physics.wedge.as_ref().map_or("2D,".into(), |wedge| {
+            format!("a wedge of {} degrees, solved as axisymmetric", wedge.shape.degrees() as f32)
+        });
         let form = topology.plane.as_ref().map_or("3D".into(), |plane| {
             format!(
-                "2D, in the plane of {} and {}",
+                "{solved} in the plane of {} and {}",
                 position_text(plane.basis[0]),
                 position_text(plane.basis[1])
             )
@@ -125,7 +129,7 @@ impl Report<'_> {
 
     fn interfaces(&self) -> Vec<String> {
         let order = |region: &Region| (region.block, region.side, region.cells.start);
-        let interfaces = self.loaded.topology.interfaces.iter();
+        let interfaces = self.given_topology().interfaces.iter();
         let lines = interfaces
             .filter(|interface| order(&interface.region) < order(&interface.donor_region()))
             .map(|interface| {
@@ -212,8 +216,13 @@ impl Report<'_> {
         ]
     }
 
+    /// With the sides of a wedge.
+    fn given_topology(&self) -> &Topology {
+        self.loaded.physics.wedge.as_ref().map_or(&self.loaded.topology, |wedge| &wedge.topology)
+    }
+
     fn regions(&self, boundary: usize) -> impl Iterator<Item = &Region> {
-        let placements = self.loaded.topology.boundaries.iter();
+        let placements = self.given_topology().boundaries.iter();
         placements.filter(move |placed| placed.boundary == boundary).map(|placed| &placed.region)
     }
 
@@ -261,7 +270,14 @@ fn flow(physics: &Physics) -> Vec<String> {
         lines.push(format!("Reynolds number of the reference values: {:.4e}", physics.reynolds()));
     }
     let features = [
-        (physics.is_axisymmetric, "axisymmetric: areas and forces are the whole body's"),
+        (
+            physics.is_axisymmetric,
+            if physics.wedge.is_some() {
+                "axisymmetric: areas and forces are the wedge's"
+            } else {
+                "axisymmetric: areas and forces are the whole body's"
+            },
+        ),
         (physics.mhd.is_some(), "applied fields drive a current"),
         (physics.smears_shocks, "strong shocks are smeared"),
     ];

@@ -8,7 +8,10 @@ use super::units::Units;
 use crate::base::expression::Expression;
 use crate::base::vector::{Vector, scale, sub};
 use crate::mesh::annulus::Annulus;
+use crate::mesh::connectivity::topology::Topology;
 use crate::mesh::motion::Motion;
+use crate::mesh::wall_distance::Corners;
+use crate::mesh::wedge::Wedge;
 use crate::numerics::convection::{Splitting, Variables};
 pub use crate::numerics::flux::Flux;
 pub use crate::numerics::reconstruction::{Parameters, Reconstruction};
@@ -31,6 +34,8 @@ pub struct Physics {
     pub mhd: Option<Applied>,
     /// Whether a 2D grid stands for the body that it sweeps about its first axis.
     pub is_axisymmetric: bool,
+    /// Present if that 2D grid is the middle plane of a wedge, whose results are wanted instead.
+    pub wedge: Option<WedgeGrid>,
     /// As `scheme.smear_shocks` says, or else if there may be strong ones.
     pub smears_shocks: bool,
     /// As `scheme.point_vortex` says, or else if it is a body in a subsonic plane stream.
@@ -42,6 +47,16 @@ pub struct Physics {
     pub rotation: Option<Rotation>,
     /// Present with a rotation, and in a sector or a linear cascade.
     pub annulus: Option<Annulus>,
+}
+
+/// The one-cell wedge that the user gave.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct WedgeGrid {
+    pub shape: Wedge,
+    /// As a 3D grid, with its sides.
+    pub topology: Topology,
+    /// For each block, the boundaries of its low and its high side. A periodic side has none.
+    pub sides: Vec<[Option<usize>; 2]>,
 }
 
 impl Physics {
@@ -78,9 +93,25 @@ impl Physics {
         State { velocity, ..self.free_stream }
     }
 
+    /// The user's areas and volumes over the solver's, which for a wedge are those of whole rings.
+    pub fn ring_fraction(&self) -> f64 {
+        self.wedge.as_ref().map_or(1.0, |wedge| wedge.shape.ring_fraction())
+    }
+
+    /// The corners in the user's grid of one of the solver's faces.
+    pub fn user_face(&self, corners: Corners) -> Corners {
+        self.wedge.as_ref().map_or(corners, |wedge| wedge.shape.face(corners))
+    }
+
+    /// That of the user's grid and of the results, if the solver has this `dimension`.
+    pub fn user_dimension(&self, dimension: usize) -> usize {
+        if self.wedge.is_some() { 3 } else { dimension }
+    }
+
     /// The cubic metres in a volume of 1, on a grid of this `dimension`; square metres in plane flow.
     pub fn volume_unit(&self, dimension: usize) -> f64 {
-        self.metres_per_unit.powi(dimension as i32 + i32::from(self.is_axisymmetric))
+        let power = dimension as i32 + i32::from(self.is_axisymmetric);
+        self.ring_fraction() * self.metres_per_unit.powi(power)
     }
 
     /// The square metres, in the whole annulus, that an area of 1 stands for; metres in plane flow.

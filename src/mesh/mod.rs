@@ -15,3 +15,4 @@ pub mod plane;
 pub mod quality;
 pub mod wall_distance;
 pub mod wall_normal_lines;
+pub mod wedge;

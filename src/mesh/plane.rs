@@ -8,7 +8,7 @@ use super::grid::{Block, Range, Side};
 use crate::base::vector::{IDENTITY, Matrix, Vector, add, cross, dot, norm, scale, sub, unit};
 
 /// How far the two planes may be from an extrusion, as a fraction of the distance between them.
-const STRAIGHTNESS: f64 = 1e-4;
+pub const STRAIGHTNESS: f64 = 1e-4;
 
 /// The plane of a grid that has blocks with one plane of points; `None` if it has no such block.
 pub fn of_flat_grid(blocks: &[Block]) -> Result<Option<Plane>, String> {
@@ -76,7 +76,7 @@ pub fn flatten(blocks: &mut [Block], plane: &Plane) {
 }
 
 /// The pairs of points that face each other across an axis with two planes.
-fn rungs(block: &Block, axis: usize) -> impl Iterator<Item = (Vector, Vector)> {
+pub(super) fn rungs(block: &Block, axis: usize) -> impl Iterator<Item = (Vector, Vector)> {
     let layer = |high| Range::whole(block.size).layer(Side { axis, high }).iter();
     layer(false).zip(layer(true)).map(|(a, b)| (block.point(a), block.point(b)))
 }

@@ -7,7 +7,7 @@ use super::Report;
 use super::page::{Chapter, PageElement, rounded};
 use super::results::Results;
 use crate::base::error::{Error, Result};
-use crate::base::vector::{Vector, cross, mean, norm, scale, sub};
+use crate::base::vector::{Vector, cross, mean, nearest_axis, norm, scale, sub};
 use crate::discretization::boundary::Condition;
 use crate::discretization::problem::Rotation;
 use crate::formats::checkpoint::{Lines, Reader, cells_between};
@@ -69,6 +69,8 @@ struct StoredFlow {
     /// The rotation of a 3D grid, with its rate in the stored velocity's unit per grid unit.
     rotation: Option<Rotation>,
     walls: Vec<Layer>,
+    /// The grid's axis that is nearest to crossing the middle plane of a wedge.
+    across_wedge: Option<usize>,
 }
 
 pub fn add(report: &mut Report, run: &Results) {
@@ -116,7 +118,9 @@ impl StoredFlow {
         let rotation = rotation.ok().filter(|rotation| rotation.rate != 0.0 && file.has_field("w"));
         let rotation =
             rotation.map(|given| Rotation { rate: given.rate * metres / speed, ..given });
-        Ok(Self { file, sizes, lines, gamma, units, rotation, walls })
+        let across_wedge =
+            Vector::deserialize(&settings["problem"]["wedge"]["normal"]).ok().map(nearest_axis);
+        Ok(Self { file, sizes, lines, gamma, units, rotation, walls, across_wedge })
     }
 
     /// A cut across the span, and in 3D the walls from above.
@@ -127,6 +131,7 @@ impl StoredFlow {
         }
         let bounds = bounds(&corners);
         let span = run.span_axis(bounds.map_or([0.0; 3], |ends| mean(&ends)));
+        let span = self.across_wedge.unwrap_or(span);
         let above = if span == 1 { 2 } else { 1 };
         let view = |title: String, field, depth: usize, layers: &[Layer]| {
             let [across, up] = [usize::from(depth == 0), if depth == 2 { 1 } else { 2 }];

@@ -3,11 +3,12 @@
 use std::array::from_fn;
 
 use crate::base::error::{Error, Result};
-use crate::base::vector::{norm, sub};
+use crate::base::vector::{extent, norm, sub};
 use crate::formats::checkpoint::{Lines, Reader, cells_between};
 use crate::mesh::cell::position_text;
 use crate::mesh::connectivity::one_to_one::ROUNDING;
 use crate::mesh::grid::{Block, Range};
+use crate::mesh::plane::STRAIGHTNESS;
 
 /// Machines may differ by this fraction of a number, when they make a grid or a state from one input.
 pub const ROUND_OFF: f64 = 1e-12;
@@ -52,7 +53,8 @@ pub fn require_nested_grid(checkpoint: &dyn StoredGrid, blocks: &[Block]) -> Res
     let cure = "A warm start needs a level of the same grid: the finer must have every point of the coarser.";
     let nest = |given: usize, stored: usize| {
         let (fewer, more) = (given.min(stored) - 1, given.max(stored) - 1);
-        more.is_multiple_of(fewer)
+        // A wedge has one plane of points if it is solved as axisymmetric, and else two.
+        more.is_multiple_of(fewer) || more == 1
     };
     compare(checkpoint, blocks, cure, nest, |block, index| {
         2.0 * ROUNDING * norm(block.point(index)) + POINT_TOLERANCE * shortest_edge(block, index)
@@ -88,13 +90,19 @@ fn compare(
         let spread = |index: [usize; 3], size: [usize; 3]| {
             from_fn(|axis| index[axis] * (size[axis] - 1) / (shared[axis] - 1).max(1))
         };
+        // Where one grid has a single plane, that lies midway between the other's two.
+        let matching = |index: [usize; 3], size: [usize; 3]| {
+            let counts = from_fn(|axis| if shared[axis] == 1 { size[axis] } else { 1 });
+            Range::at(spread(index, size), counts).iter()
+        };
         for axis in 0..3 {
             let stored = checkpoint.coordinate(number, axis)?;
             let moved = Range::whole(shared).iter().find(|&index| {
-                let own = spread(index, block.size);
-                let gap = stored[Range::whole(size).position(spread(index, size))]
-                    - block.point(own)[axis];
-                gap != 0.0 && gap.abs() > tolerance(block, own)
+                let [a, b] =
+                    extent(matching(index, size).map(|at| stored[Range::whole(size).position(at)]));
+                let [c, d] = extent(matching(index, block.size).map(|at| block.point(at)[axis]));
+                let gap = 0.5 * ((a + b) - (c + d)).abs() - STRAIGHTNESS * ((b - a) + (d - c));
+                gap > 0.0 && gap > tolerance(block, spread(index, block.size))
             });
             if let Some(index) = moved {
                 let (number, place) =

@@ -26,7 +26,7 @@ impl ResultWriter<'_> {
         let physics = &self.solver.setup().physics;
         let (units, mut open) = (Units::of(physics), None::<Gathered>);
         let mut file = self.ranks.allreduce_errors(
-            self.root.map(|(folder, topology)| self.open_plot3d(folder, topology)).transpose(),
+            self.root.map(|(folder, _)| self.open_plot3d(folder, self.topology())).transpose(),
         )?;
         self.gather_samples(
             &Sampler::new(self.solver, false),

@@ -142,7 +142,13 @@ impl<'a> Sampler<'a> {
         });
         let curl = |a: usize, b: usize| slopes[b][a] - slopes[a][b];
         put(&[curl(1, 2), curl(2, 0), curl(0, 1)]);
-        put(&[(0..9).map(|n| -0.5 * slopes[n / 3][n % 3] * slopes[n % 3][n / 3]).sum()]);
+        let mut q_criterion: f64 =
+            (0..9).map(|n| -0.5 * slopes[n / 3][n % 3] * slopes[n % 3][n / 3]).sum();
+        if self.solver.setup().physics.wedge.is_some() {
+            let hoop_strain = flow.get(cell, VELOCITY + 1) / domain.centres[tile].get(cell, 1);
+            q_criterion -= 0.5 * (hoop_strain * self.units.velocity / self.units.length).powi(2);
+        }
+        put(&[q_criterion]);
     }
 
     fn statistics(&self, means: &Field, cell: Index, put: &mut impl FnMut(&[f64])) {

@@ -92,18 +92,27 @@ pub fn interpolate(
     let (turn, cells) =
         (basis.map(|direction| partition.to_solver(direction)), tiles::block_cells(partition));
     let mut stored = save::stored(Snapshot::Now, &solver.setup().physics, dimension);
-    stored.retain(|field| field.variable != variable::order_blending(dimension));
+    let velocities = VELOCITY..VELOCITY + dimension;
+    stored.retain(|field| {
+        field.variable != variable::order_blending(dimension)
+            && !velocities.contains(&field.variable)
+    });
     solver.resume(None, &|_, domain, flow| {
         tiles::scatter(domain, flow, |tile| {
             let interpolation =
                 Interpolation::new(&checkpoint().lines(tile.block)?, cells[tile.block], tile.cells);
+            let read = |name: &str| {
+                let values = checkpoint().values(tile.block, name, interpolation.source())?;
+                Ok(interpolation.apply(&values))
+            };
             let mut variables = Vec::new();
             for field in stored.iter().filter(|field| checkpoint().has_field(&field.name)) {
-                let values =
-                    checkpoint().values(tile.block, &field.name, interpolation.source())?;
-                variables.push((field.variable, interpolation.apply(&values)));
+                variables.push((field.variable, read(&field.name)?));
             }
-            turn_velocities(&mut variables, &vector::transpose(&turn), dimension);
+            let names = save::VELOCITIES.into_iter().filter(|name| checkpoint().has_field(name));
+            let components = names.map(read).collect::<Result<Vec<_>>>()?;
+            variables
+                .extend(velocities.clone().zip(turned(&components, &vector::transpose(&turn))));
             Ok(variables)
         })
     })?;
@@ -112,19 +121,10 @@ pub fn interpolate(
     Ok(())
 }
 
-/// Two levels of a 2D grid need not have found the same axes in their plane.
-fn turn_velocities(variables: &mut [(usize, Vec<f64>)], turn: &Matrix, dimension: usize) {
-    let is_velocity = |variable: &usize| (VELOCITY..VELOCITY + dimension).contains(variable);
-    let mut components: Vec<_> = variables
-        .iter_mut()
-        .filter(|entry| is_velocity(&entry.0))
-        .map(|entry| &mut entry.1)
-        .collect();
-    for cell in 0..components.first().map_or(0, |values| values.len()) {
-        let velocity = vector::apply(
-            turn,
-            from_fn(|axis| components.get(axis).map_or(0.0, |values| values[cell])),
-        );
-        components.iter_mut().zip(velocity).for_each(|(values, part)| values[cell] = part);
-    }
+/// Two levels of a 2D grid need not have found the same axes in their plane, and a wedge may have been
+/// solved with two components or with three.
+fn turned(components: &[Vec<f64>], turn: &Matrix) -> [Vec<f64>; 3] {
+    let velocity = |cell: usize| from_fn(|c| components.get(c).map_or(0.0, |values| values[cell]));
+    let cells = || 0..components.first().map_or(0, Vec::len);
+    turn.map(|row| cells().map(|cell| vector::dot(row, velocity(cell))).collect())
 }

@@ -26,6 +26,7 @@ const STATE: &str = "state";
 pub const HISTORY: &str = "history";
 pub const MODES: &str = "modes";
 pub const WALL_MEANS: &str = "wall_means";
+pub const VELOCITIES: [&str; 3] = ["u", "v", "w"];
 
 /// All that a restart needs beside the flow.
 #[derive(Serialize, Deserialize)]
@@ -66,7 +67,7 @@ pub struct Stored {
 pub fn stored(snapshot: Snapshot, physics: &Physics, dimension: usize) -> Vec<Stored> {
     let units = Units::of(physics);
     let mut all = vec![("density", DENSITY, units.density), ("pressure", PRESSURE, units.pressure)];
-    let velocities = ["u", "v", "w"].into_iter().zip(VELOCITY..VELOCITY + dimension);
+    let velocities = VELOCITIES.into_iter().zip(VELOCITY..VELOCITY + dimension);
     all.extend(velocities.map(|(name, variable)| (name, variable, units.velocity)));
     // An earlier time level holds its unknowns in the order of their equations, and then the volume.
     let place =

@@ -63,8 +63,7 @@ impl ResultWriter<'_> {
 
     /// A zone for each boundary, and in 2D for each unbroken stretch of one.
     fn write_tecplot(&self, faces: &[SurfaceFace]) -> Result<()> {
-        let (boundaries, dimension) =
-            (&self.solver.setup().physics.boundaries, self.solver.domain().dimension());
+        let (boundaries, dimension) = (&self.solver.setup().physics.boundaries, self.dimension());
         let goes_on = |a: &SurfaceFace, b: &SurfaceFace| {
             let steps: usize = (0..3).map(|axis| a.cell[axis].abs_diff(b.cell[axis])).sum();
             a.boundary == b.boundary
@@ -88,8 +87,7 @@ impl ResultWriter<'_> {
 
     /// Collective.
     pub(super) fn write_surface_view(&self, view: View, faces: &[SurfaceFace]) -> Result<()> {
-        let (boundaries, dimension) =
-            (&self.solver.setup().physics.boundaries, self.solver.domain().dimension());
+        let (boundaries, dimension) = (&self.solver.setup().physics.boundaries, self.dimension());
         self.ranks.broadcast(|| write_view(self.folder(), view, boundaries, faces, dimension))
     }
 }

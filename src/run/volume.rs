@@ -52,7 +52,7 @@ impl ResultWriter<'_> {
 
     pub(super) fn write_cgns(&self) -> Result<()> {
         let mut file = self.ranks.allreduce_errors(
-            self.root.map(|(folder, topology)| self.outline_cgns(folder, topology)).transpose(),
+            self.root.map(|(folder, _)| self.outline_cgns(folder, self.topology())).transpose(),
         )?;
         let sampler = Sampler::new(self.solver, true);
         self.gather_samples(&sampler, |tile, Sample { points, quantities }| {
@@ -128,9 +128,13 @@ impl ResultWriter<'_> {
         take: impl FnMut(&Tile, Sample) -> Result<()>,
     ) -> Result<()> {
         let domain = self.solver.domain();
+        let points = |tile: usize| match &self.solver.setup().physics.wedge {
+            Some(wedge) => wedge.shape.thickened(domain.tiles()[tile].block, &domain.points[tile]),
+            None => domain.points[tile].clone(),
+        };
         tiles::gather(
             domain,
-            |tile| Sample { points: domain.points[tile].clone(), quantities: sampler.tile(tile) },
+            |tile| Sample { points: points(tile), quantities: sampler.tile(tile) },
             take,
         )
     }

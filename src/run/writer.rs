@@ -20,8 +20,14 @@ impl ResultWriter<'_> {
         self.root.expect("only the root writes").0
     }
 
-    /// Only for the root.
+    /// That of the grid in the files, which for a wedge is 3D. Only for the root.
     pub fn topology(&self) -> &Topology {
-        self.root.expect("only the root writes").1
+        let wedge = self.solver.setup().physics.wedge.as_ref();
+        wedge.map_or(self.root.expect("only the root writes").1, |wedge| &wedge.topology)
+    }
+
+    /// That of the grid in the files.
+    pub fn dimension(&self) -> usize {
+        self.solver.setup().physics.user_dimension(self.solver.domain().dimension())
     }
 }

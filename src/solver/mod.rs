@@ -11,6 +11,7 @@ pub mod surface;
 #[cfg(test)]
 pub mod tests;
 pub mod unsteady;
+mod wedge_sides;
 
 use serde::{Deserialize, Serialize};
 

@@ -67,7 +67,10 @@ impl Level {
         let patches = &self.discretization.domain.patches;
         let walls: Vec<_> =
             (0..patches.len()).filter(|&n| patches[n].condition.is_wall()).collect();
-        walls.into_iter().flat_map(|number| self.surface(physics, number)).collect()
+        let is_wall = |boundary: usize| physics.boundaries[boundary].condition.is_wall();
+        let sides =
+            (0..self.now.flow.len()).flat_map(|tile| self.wedge_sides(physics, tile, is_wall));
+        walls.into_iter().flat_map(|number| self.surface(physics, number)).chain(sides).collect()
     }
 
     pub fn surface(&self, physics: &Physics, number: usize) -> Vec<SurfaceFace> {
@@ -98,12 +101,12 @@ impl Level {
                 block: tile.block,
                 side,
                 cell,
-                corners: domain.face_corners(
+                corners: physics.user_face(domain.face_corners(
                     patch.tile,
                     patch.face(face.cell),
                     patch.region.side.axis,
-                ),
-                area: face.area,
+                )),
+                area: face.area * physics.ring_fraction(),
                 normal: domain.partition.to_grid(scale(face.normal, -1.0)),
                 cp: if face.area > 0.0 {
                     (pressure - reference.pressure / units.pressure) / dynamic

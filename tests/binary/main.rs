@@ -49,6 +49,7 @@ mod turning;
 mod unsteady;
 mod warm_starts;
 mod warnings;
+mod wedges;
 
 #[allow(dead_code, unused_imports, reason = "crashes.rs needs a part of it")]
 #[path = "../../src/base"]

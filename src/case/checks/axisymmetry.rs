@@ -9,7 +9,7 @@ use crate::mesh::grid::Block;
 /// The direction in which the radius grows. The error is about the grid.
 pub fn radial(blocks: &[Block], plane: Option<&Plane>) -> Result<Vector, String> {
     let Some(&Plane { basis: [_, outwards, _], .. }) = plane else {
-        return Err("`physics.axisymmetric` needs a 2D grid, with the axis along x. Remove it to solve this grid in 3D.".into());
+        return Err("`physics.axisymmetric` needs a 2D grid, with the axis along x. Remove it: a wedge that is one cell thick is solved as axisymmetric without it, and any other grid in 3D.".into());
     };
     let points = || blocks.iter().flat_map(|block| &block.points);
     let reach = points().map(|&x| dot(x, outwards)).fold(0.0, f64::max);

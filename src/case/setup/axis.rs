@@ -8,7 +8,7 @@ use crate::mesh::connectivity::block_faces::BlockFaces;
 use crate::mesh::grid::Region;
 
 /// A point is on the axis within this fraction of its cell's height.
-const ON_AXIS: f64 = 1e-3;
+pub(super) const ON_AXIS: f64 = 1e-3;
 
 /// `outwards` is present in axisymmetric flow.
 pub fn check_axis(

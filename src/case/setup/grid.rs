@@ -21,6 +21,7 @@ use crate::mesh::connectivity::snap;
 use crate::mesh::connectivity::topology::{Plane, Topology};
 use crate::mesh::grid::{Block, Grid};
 use crate::mesh::locate::{Site, locate};
+use crate::mesh::wedge::Wedge;
 use crate::mesh::{coarsen, plane, quality};
 use crate::{formats, meshgen};
 
@@ -52,7 +53,7 @@ impl MeshTable {
 /// A case with its grid: all that the solver needs to know of the problem.
 pub struct Loaded {
     /// Indexed as the user gave them, with joined points equal to the bit. The blocks of a planar
-    /// grid have one plane of points, even if the file has two.
+    /// grid or an axisymmetric wedge have one plane of points, even if the file has two.
     pub blocks: Vec<Block>,
     pub topology: Topology,
     /// The cells of each block before `mesh.coarsen`.
@@ -128,7 +129,8 @@ impl Case {
         let mut warnings = self.warnings.clone();
         warnings.extend(self.other_unit(&grid).into_iter().chain(grid.warnings));
         let Grid { mut blocks, patches, interfaces, .. } = grid;
-        let plane = self.choose_plane(&blocks, &requests, &mut warnings)?;
+        let (plane, why_3d) = self.choose_plane(&blocks, &requests)?;
+        let earlier_warnings = warnings.len();
         if let Some(plane) = &plane {
             plane::flatten(&mut blocks, plane);
             requests.retain(|request| request.regions.is_some() || !request.touches_span(plane));
@@ -226,7 +228,7 @@ impl Case {
         physics.has_point_vortex =
             point_vortex::is_used(&self.scheme, &physics, &topology, &blocks).map_err(in_case)?;
         let probes = self.locate_probes(&blocks, topology.plane.as_ref())?;
-        Ok(Loaded {
+        let mut loaded = Loaded {
             blocks,
             topology,
             given_cells,
@@ -235,7 +237,17 @@ impl Case {
             index_scale,
             structure_notes,
             warnings,
-        })
+        };
+        // A wedge is set up in 3D first, so that its boundaries and its axes mean what they do there.
+        let why_3d = why_3d.and_then(|reason| match Wedge::find(&loaded.blocks) {
+            Some(wedge) => self.make_axisymmetric(&mut loaded, wedge).err(),
+            None => Some(reason),
+        });
+        if let Some(reason) = why_3d {
+            let warning = format!("the grid is one cell thick but runs as 3D, because {reason}");
+            loaded.warnings.insert(earlier_warnings, warning);
+        }
+        Ok(loaded)
     }
 
     fn locate_probes(&self, blocks: &[Block], plane: Option<&Plane>) -> Result<Vec<Site>> {
@@ -252,13 +264,13 @@ impl Case {
         sites.map(|(number, site)| site.ok_or_else(|| outside(number))).collect()
     }
 
-    /// The plane in which the case runs as 2D, if its grid and boundaries allow one.
+    /// The plane in which the case runs as 2D, if its grid and boundaries allow one; or else why
+    /// not, if the grid is one cell thick.
     fn choose_plane(
         &self,
         blocks: &[Block],
         requests: &[BoundaryRequest],
-        warnings: &mut Vec<String>,
-    ) -> Result<Option<Plane>> {
+    ) -> Result<(Option<Plane>, Option<String>)> {
         let has_sideslip = self.flow.stream.beta.is_some_and(|beta| beta != 0.0);
         let obstacle = |plane: &Plane| {
             requests.iter().find(|request| {
@@ -272,18 +284,15 @@ impl Case {
             return match obstacle(&plane) {
                 Some(request) => Err(request
                     .refuse("the grid is 2D, so it has no face across the span for this boundary")),
-                None => Ok(Some(plane)),
+                None => Ok((Some(plane), None)),
             };
         }
-        let mut reason = "it is not a straight extrusion".to_owned();
+        let mut reason = "it is not a straight extrusion, nor a wedge about the x axis".to_owned();
         for plane in plane::extrusions(blocks) {
-            let Some(request) = obstacle(&plane) else { return Ok(Some(plane)) };
+            let Some(request) = obstacle(&plane) else { return Ok((Some(plane), None)) };
             reason =
                 format!("a side across its span is {} ({})", request.kind.name(), request.place);
         }
-        if blocks.iter().all(|block| block.size.contains(&2)) {
-            warnings.push(format!("the grid is one cell thick but runs as 3D, because {reason}"));
-        }
-        Ok(None)
+        Ok((None, blocks.iter().all(|block| block.size.contains(&2)).then_some(reason)))
     }
 }

@@ -12,3 +12,4 @@ pub mod mode_mass;
 pub mod point_vortex;
 mod problem;
 mod structure;
+mod wedge;

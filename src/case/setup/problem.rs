@@ -122,6 +122,7 @@ impl Case {
             structure: None,
             mhd: self.mhd.clone(),
             is_axisymmetric: self.flow.is_axisymmetric,
+            wedge: None,
             boundaries: list.boundaries,
             metres_per_unit,
             reference: defaults.reference,

@@ -203,12 +203,12 @@ fn coarsening_names_what_cannot_be_halved() {
 }
 
 #[test]
-fn a_wedge_stays_3d_and_its_axis_is_set_aside() {
+fn a_wedge_off_the_x_axis_stays_3d_and_its_axis_is_set_aside() {
     let wedge = moved(&lattice([5, 4, 2]), |[x, radius, k]| {
         let (sine, cosine) = (2.0 * k).to_radians().sin_cos();
-        [x, radius * cosine, radius * sine]
+        [radius * cosine, radius * sine, x]
     });
-    let periodic = "{ type = 'periodic', face = 'kmin', rotation = [2, 0, 0] }";
+    let periodic = "{ type = 'periodic', face = 'kmin', rotation = [0, 0, 2] }";
     let loaded = load(vec![wedge], &[periodic, "{ type = 'wall', rest = true }"]).unwrap();
     assert_eq!((loaded.topology.dimension(), loaded.topology.interfaces.len()), (3, 2));
     assert_eq!(face_counts(&loaded), [("wall", 10), ("collapsed", 4)]);

@@ -10,7 +10,7 @@ use crate::discretization::boundary::variation::{Hold, Inlet, Outlet, Variation}
 use crate::discretization::boundary::{Boundary, Condition};
 use crate::discretization::problem::{
     Applied, Form, Method, Model, Parameters, Physics, Reference, Rotation, Scheme, SchemeRevision,
-    SolverOptions, TimeMethod, TimeStep, Timing,
+    SolverOptions, TimeMethod, TimeStep, Timing, WedgeGrid,
 };
 use crate::mesh::annulus::Annulus;
 use crate::mesh::connectivity::topology::{IndexMap, OneToOne, Topology};
@@ -97,6 +97,7 @@ pub fn problem(physics: &Physics, scheme: &Scheme, topology: &Topology) -> Value
         structure,
         mhd,
         is_axisymmetric,
+        wedge,
         smears_shocks,
         has_point_vortex,
         boundaries,
@@ -132,6 +133,12 @@ pub fn problem(physics: &Physics, scheme: &Scheme, topology: &Topology) -> Value
         "joins": topology.interfaces,
         "scheme": scheme,
     };
+    if let Some(WedgeGrid { shape, sides, .. }) = wedge {
+        let condition = |side: &Option<usize>| side.map(|side| boundaries[side].condition).keys();
+        let sides: Value = sides.as_flattened().iter().map(condition).collect();
+        problem["wedge"] =
+            object! { "degrees": shape.degrees(), "normal": shape.plane.basis[2], "sides": sides };
+    }
     // It comes from a fit, which machines may round differently.
     problem.pointer_mut("/structure/reach").map(Value::take);
     // What they led to is in the physics.
