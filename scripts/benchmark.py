@@ -9,7 +9,8 @@ from pathlib import Path
 import athena
 import steady_matrix
 from cfl3d import Cfl3d
-from runs import Run, Solver, argument_parser, binary_of, print_table, shipped
+from drag_cost import Comparison
+from runs import ROOT, Run, Solver, argument_parser, binary_of, print_table, shipped
 
 Rows = Iterator[dict[str, object]]
 
@@ -30,6 +31,8 @@ class Benchmark:
     peer: Cfl3d | None
     athena: Path | None
     repeats: int
+    kept: Path
+    pictures: Path
 
     def _quickest(self, name: str, *settings: str, ranks: int = 1) -> Run:
         case = self.solver.public_case(name)
@@ -63,6 +66,11 @@ class Benchmark:
                 seconds = self.peer.time_to_forces(name)
                 row |= {"CFL3D, s": seconds, "times sooner": seconds / reached["seconds"]}
             yield row
+
+    def drag(self) -> Rows:
+        """Drag error and processor time to forces, on NASA's grid families"""
+        comparison = Comparison(self.solver, self.peer, self.kept, self.repeats)
+        return comparison.rows(self.pictures / "drag-cost.png")
 
     def cells(self) -> Rows:
         """Cost of a cell in 3D RANS, on one core"""
@@ -252,6 +260,7 @@ def move_share(run: Run) -> float:
 
 TABLES: list[Callable[[Benchmark], Rows]] = [
     Benchmark.forces,
+    Benchmark.drag,
     Benchmark.cells,
     Benchmark.ranks,
     Benchmark.sizes,
@@ -273,11 +282,17 @@ def main() -> None:
     parser.add_argument("--cfl3d", type=Path, help="a sequential CFL3D binary, for the ratios")
     parser.add_argument("--athena", type=Path, help="an Athena++ binary, as athena.py describes")
     parser.add_argument("--repeats", type=int, default=3, help="short runs keep the best of these")
+    parser.add_argument("--keep", type=Path, help="a folder that keeps CFL3D's results for `drag`")
+    parser.add_argument("--pictures", type=Path, default=ROOT / "docs" / "pictures")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         peer = Cfl3d(arguments.cfl3d.resolve(), Path(name)) if arguments.cfl3d else None
         solver = Solver(binary_of(arguments), Path(name))
-        benchmark = Benchmark(solver, peer, arguments.athena, arguments.repeats)
+        kept = arguments.keep or Path(name)
+        kept.mkdir(parents=True, exist_ok=True)
+        benchmark = Benchmark(
+            solver, peer, arguments.athena, arguments.repeats, kept, arguments.pictures
+        )
         for table in map(tables.__getitem__, arguments.only or tables):
             print_table(table.__doc__ or "", table(benchmark))
 

@@ -6,6 +6,7 @@ import hashlib
 import json
 import math
 import os
+import resource
 import shutil
 import subprocess
 import sys
@@ -38,6 +39,18 @@ def read_table(path: Path) -> list[Row]:
         return [{key: float(row[key] or "nan") for key in row if key not in WORDS} for row in rows]
 
 
+def cpu_seconds() -> float:
+    """The user time of all the commands that have ended."""
+    return resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
+
+
+def settled_from(history: Sequence[Row], keys: Sequence[str]) -> int:
+    """The number of the first row from which these forces stay within 0.1% of their last values."""
+    last = history[-1]
+    is_off = [any(abs(row[key] / last[key] - 1) > 1e-3 for key in keys) for row in history]
+    return max((number + 1 for number, off in enumerate(is_off) if off), default=0)
+
+
 def shipped(name: str) -> Path:
     return ROOT / "cases" / name / "case.toml"
 
@@ -49,13 +62,9 @@ class Run:
     history: list[Row]
 
     def forces_reached(self, keys: Sequence[str]) -> Row:
-        """The first row from which these forces stay within 0.1% of their last values."""
-        last = reached = self.history[-1]
-        for row in reversed(self.history):
-            if row["level"] > 0 or any(abs(row[key] / last[key] - 1) > 1e-3 for key in keys):
-                break
-            reached = row
-        return reached
+        """The first row on the finest grid from which these forces have settled."""
+        rows = [row for row in self.history if row["level"] == 0] or self.history[-1:]
+        return rows[settled_from(rows, keys)]
 
 
 def read_run(folder: Path, table: str = "history") -> Run:

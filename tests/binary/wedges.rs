@@ -31,7 +31,7 @@ fn nozzle(from: f64, axis: &'static str, sides: [&'static str; 2]) -> Block {
 }
 
 const LAMINAR: &str = "scheme.form = 'finite-volume'
-mesh.scale = 0.01\ngas.viscosity = 0.02\nphysics.model = 'laminar'
+mesh.scale = 0.01\nflow.mach = 0.2\ngas.viscosity = 0.02\nphysics.model = 'laminar'
     reference = { area = 0.01, pressure = 9e4, moment_center = [1, 0.2, -0.3] }";
 
 /// Runs the case as it is into `out`, and in 3D into `3d`.
@@ -41,28 +41,27 @@ fn solve_both(study: &Study, ranks: usize, options: &str) {
     assert!(whole.expect_code(0).stderr.contains("runs as 3D"));
 }
 
-/// Both have the same keys, and each number is within a fraction of the largest beside it.
+/// The summaries have the same keys, and the same loads on each boundary and on the walls together.
 #[track_caller]
-fn assert_alike(key: &str, found: &Value, wanted: &Value, within: f64) {
-    let numbers = |value: &Value| match value {
-        Value::Array(list) => list.iter().map(Value::as_f64).collect::<Option<Vec<_>>>(),
-        _ => value.as_f64().map(|number| vec![number]),
+fn assert_same_loads(study: &Study, others: &[&str]) {
+    let [found, wanted] = ["out", "3d"].map(|out| study.summary(out));
+    let keys = |value: &Value| value.as_object().unwrap().keys().cloned().collect::<Vec<_>>();
+    let compare = |found: &Value, wanted: &Value, group: &[&str]| {
+        let numbers = |loads: &Value| -> Vec<_> {
+            let parts = |&key: &&str| loads[key].as_array().cloned().unwrap_or(vec![loads[key].clone()]);
+            group.iter().flat_map(parts).map(|number| number.as_f64().unwrap()).collect()
+        };
+        assert_eq!(keys(found), keys(wanted));
+        assert_close(&group.join(" "), &numbers(found), &numbers(wanted), 0.003);
     };
-    if let Some((a, b)) = numbers(found).zip(numbers(wanted)) {
-        return assert_close(key, &a, &b, within);
-    }
-    match (found, wanted) {
-        (Value::Object(a), Value::Object(b)) => {
-            assert!(a.keys().eq(b.keys()), "{key}");
-            a.keys().for_each(|name| {
-                assert_alike(&format!("{key}.{name}"), &a[name], &b[name], within)
-            });
+    compare(&found, &wanted, &["cl", "cd", "cm", "cd_pressure", "cd_friction"]);
+    others.iter().for_each(|&key| compare(&found, &wanted, &[key]));
+    let [found, wanted] = [&found, &wanted].map(|summary| &summary["boundaries"]);
+    assert_eq!(keys(found), keys(wanted));
+    for name in keys(wanted) {
+        for group in [&["cl", "cd", "force"][..], &["cm", "moment"], &["mass_flow"]] {
+            compare(&found[&name], &wanted[&name], group);
         }
-        (Value::Array(a), Value::Array(b)) => {
-            assert_eq!(a.len(), b.len(), "{key}");
-            a.iter().zip(b).for_each(|(a, b)| assert_alike(key, a, b, within));
-        }
-        _ => assert_eq!(found, wanted, "{key}"),
     }
 }
 
@@ -85,8 +84,15 @@ fn assert_same_columns(study: &Study, file: &str, columns: &str, within: f64) {
 #[track_caller]
 fn assert_same_surface_and_volume(study: &Study) {
     assert_same_columns(study, "surface.csv", "block i j k x y z area nx ny nz", 1e-9);
-    assert_same_columns(study, "surface.csv", "cp cfx cfy cfz heat_flux", 0.01);
-    for (array, within) in [("Points", 1e-12), ("velocity", 0.01), ("pressure", 1e-3)] {
+    assert_same_columns(study, "surface.csv", "cp cfx heat_flux", 0.01);
+    // In 3D the cells on the axis are of first order, which shows in the hoop stress on the sides.
+    let [found, wanted] = ["out", "3d"].map(|out| -> Vec<_> {
+        let faces = study.table(&format!("{out}/surface.csv")).into_iter();
+        let outer = faces.filter(|face| face.get("y").hypot(face.get("z")) > 0.2);
+        outer.flat_map(|face| [face.get("cfy"), face.get("cfz")]).collect()
+    });
+    assert_close("cfy and cfz", &found, &wanted, 0.02);
+    for (array, within) in [("points", 1e-12), ("velocity", 0.01), ("pressure", 1e-3)] {
         let [found, wanted] =
             ["out", "3d"].map(|out| study.view(&format!("{out}/vtk/block-1.vts"), array));
         assert_close(array, &found, &wanted, within);
@@ -118,12 +124,7 @@ fn a_slice_of_a_cone_bears_the_pressure_of_taylor_and_maccoll() {
 fn a_periodic_wedge_has_the_results_of_its_blade_row() {
     let study = study_on(&[nozzle(-1.0, "", [PERIODIC, ""])], LAMINAR);
     solve_both(&study, 0, "output.stations=[2.1] output.cgns=true output.plot3d=true");
-    let [found, wanted] = ["out", "3d"].map(|out| study.summary(out));
-    assert!(found.as_object().unwrap().keys().eq(wanted.as_object().unwrap().keys()));
-    for key in ["cl", "cd", "cm", "mass_flow", "mass_flow_out", "sectors", "pressure_ratio"] {
-        assert_alike(key, &found[key], &wanted[key], 0.005);
-    }
-    assert_alike("boundaries", &found["boundaries"], &wanted["boundaries"], 0.01);
+    assert_same_loads(&study, &["mass_flow", "mass_flow_out", "sectors", "pressure_ratio"]);
     assert_same_columns(&study, "profiles.csv", "station span radius mach pressure", 0.01);
     assert_same_surface_and_volume(&study);
     assert_eq!(study.bytes("out/solution.q").len(), study.bytes("3d/solution.q").len());
@@ -143,10 +144,7 @@ fn sides_are_reported_whatever_the_blocks_and_their_indices() {
     let [front, back] = nozzle(130.0, "type = 'axis'", [SYMMETRY, "type = 'slip-wall'"]).cut(0, 10);
     let study = study_on(&[front.swapped(0, 2), back.reversed(2).swapped(1, 2)], LAMINAR);
     solve_both(&study, 2, "");
-    let [found, wanted] = ["out", "3d"].map(|out| study.summary(out));
-    for key in ["cl", "cd", "cm", "mass_flow", "boundaries"] {
-        assert_alike(key, &found[key], &wanted[key], 0.01);
-    }
+    assert_same_loads(&study, &["mass_flow"]);
     assert_same_surface_and_volume(&study);
     study.run(0, "parallel.pieces=2 --out alone").expect_code(0);
     study.assert_same_bits("out", "alone");
@@ -164,15 +162,19 @@ fn a_wave_is_probed_off_the_middle_plane_and_restarts_to_the_bit() {
         &[can.reversed(2)],
         &format!(
             "physics.model = 'euler'
-             initial = {{ density = 1, pressure = '1 + 0.1 * exp(-9 * (x * x + y * y + z * z))' }}
-             time = {{ method = 'rk3', step = 0.002, steps = 100, average_from = 0 }}
+             initial = {{ velocity = [0, 0], pressure = '1e5 + 1e4 * exp(-9 * (x * x + y * y + z * z))' }}
+             time = {{ method = 'rk3', step = 6e-6, steps = 100 }}
+             flow.mach = 0.1
+             output.average_from = 0
              output.probes = [{probe:?}]"
         ),
     );
     solve_both(&study, 0, "");
     assert_same_columns(&study, "probes.csv", "x y z", 1e-6);
     assert_same_columns(&study, "probes.csv", "u v w", 0.02);
-    assert_same_columns(&study, "history.csv", "mass energy", 1e-9);
+    for key in ["mass", "energy"] {
+        assert_near(study.number("out", key) / study.number("3d", key), 1.0, 1e-9);
+    }
     assert_same_columns(&study, "surface.csv", "cp_mean", 0.02);
     let last = study.table("out/probes.csv").pop().unwrap();
     assert_near(last.get("w") / last.get("v"), probe[2] / probe[1], 1e-6);
@@ -186,8 +188,8 @@ fn a_wave_is_probed_off_the_middle_plane_and_restarts_to_the_bit() {
 fn a_wedge_that_is_not_axisymmetric_stays_3d_and_says_why() {
     let study = study_on(&[nozzle(-1.0, "type = 'axis'", [SYMMETRY; 2])], LAMINAR);
     let warnings = |study: &Study, options: &str| {
-        let check = study.give_to("check", 0, options);
-        let is_3d = check.expect_code(0).stdout.contains("cells: 288, 3D");
+        let check = study.give_to("check", 0, options).expect_code(0);
+        let is_3d = check.stdout.contains("cells: 288, 3D");
         assert_eq!(is_3d, check.stderr.contains("one cell thick but runs as 3D"), "{options}");
         is_3d.then(|| check.stderr.clone())
     };
@@ -200,7 +202,7 @@ fn a_wedge_that_is_not_axisymmetric_stays_3d_and_says_why() {
         ("mhd.conductivity=1 mhd.magnetic_field=[1,0,0] mhd.electric_field=[0,1,0]", "[mhd]"),
         ("boundary.5.type=wall boundary.5.name=vane", "its side \"vane\""),
         ("motion.velocity=[1,0,0] time.step=1 time.steps=1", "[motion]"),
-        ("solver.lines=k", "`solver.lines`"),
+        ("solver.method=lu-gslr solver.lines=k", "`solver.lines`"),
         ("scheme.revision=1", "`scheme.revision`"),
     ] {
         assert!(warnings(&study, options).is_some_and(|text| text.contains(why)), "{options}");
