@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from runs import SHARED, Run, Solver, expectations, read_table, shipped
-from verdicts import Verdict
+from verdicts import Verdict, verdict
 from views import read_zone
 
 PUBLIC = ["flatplate", "bump2d", "naca0012", "rae2822", "raetaf", "bump3d"]
@@ -55,6 +56,17 @@ PANELS = [
 ]
 
 
+def bubble(run: Run) -> Iterator[Verdict]:
+    """Where friction changes sign behind the axisymmetric bump."""
+    zeros = [
+        a["x"] - a["cfx"] * (b["x"] - a["x"]) / (b["cfx"] - a["cfx"])
+        for a, b in pairwise(read_table(run.folder / "surface.csv"))
+        if a["cfx"] * b["cfx"] < 0
+    ]
+    for what, found, place in [("separation", zeros[0], 0.688), ("reattachment", zeros[-1], 1.165)]:
+        yield verdict("axibump", what, found, place, 0.015, "CFL3D on a finer grid")
+
+
 def steady(solver: Solver, figure: Figure) -> Iterator[Verdict]:
     runs = {name: solver.run(solver.public_case(name)) for name in PUBLIC}
     runs[SHIPPED] = solver.run(shipped("rae2822"), "title=recipe")
@@ -69,3 +81,4 @@ def steady(solver: Solver, figure: Figure) -> Iterator[Verdict]:
     histories.invert_yaxis()
     for name, run in runs.items():
         yield from expectations(name, run)
+    yield from bubble(solver.run(solver.public_case("axibump")))

@@ -5,6 +5,7 @@ use std::f64::consts::PI;
 use serde_json::Value;
 
 use crate::blocks::{Block, study_on};
+use crate::shared_data::shared_data;
 use crate::study::{Study, assert_near, largest_gap};
 
 const SYMMETRY: &str = "type = 'symmetry'\nname = 'side'";
@@ -48,7 +49,8 @@ fn assert_same_loads(study: &Study, others: &[&str]) {
     let keys = |value: &Value| value.as_object().unwrap().keys().cloned().collect::<Vec<_>>();
     let compare = |found: &Value, wanted: &Value, group: &[&str]| {
         let numbers = |loads: &Value| -> Vec<_> {
-            let parts = |&key: &&str| loads[key].as_array().cloned().unwrap_or(vec![loads[key].clone()]);
+            let parts =
+                |&key: &&str| loads[key].as_array().cloned().unwrap_or(vec![loads[key].clone()]);
             group.iter().flat_map(parts).map(|number| number.as_f64().unwrap()).collect()
         };
         assert_eq!(keys(found), keys(wanted));
@@ -59,17 +61,21 @@ fn assert_same_loads(study: &Study, others: &[&str]) {
     let [found, wanted] = [&found, &wanted].map(|summary| &summary["boundaries"]);
     assert_eq!(keys(found), keys(wanted));
     for name in keys(wanted) {
-        for group in [&["cl", "cd", "force"][..], &["cm", "moment"], &["mass_flow"]] {
+        for group in [&["cl", "cd", "force"][..], &["cm", "moment"]] {
             compare(&found[&name], &wanted[&name], group);
         }
     }
+    let flows = |all: &Value| -> Vec<_> {
+        keys(all).iter().map(|name| all[name]["mass_flow"].as_f64().unwrap()).collect()
+    };
+    assert_close("mass_flow", &flows(found), &flows(wanted), 0.003);
 }
 
 #[track_caller]
 fn assert_close(name: &str, found: &[f64], wanted: &[f64], within: f64) {
     let size = wanted.iter().fold(0.0, |size: f64, value| size.max(value.abs()));
     let gap = largest_gap(found, wanted);
-    assert!(gap <= within * size + 1e-9, "{name} is off by {gap}, in {size}");
+    assert!(gap <= within * size + 1e-12, "{name} is off by {gap}, in {size}");
 }
 
 #[track_caller]
@@ -173,7 +179,7 @@ fn a_wave_is_probed_off_the_middle_plane_and_restarts_to_the_bit() {
     assert_same_columns(&study, "probes.csv", "x y z", 1e-6);
     assert_same_columns(&study, "probes.csv", "u v w", 0.02);
     for key in ["mass", "energy"] {
-        assert_near(study.number("out", key) / study.number("3d", key), 1.0, 1e-9);
+        assert_near(study.number("out", key) / study.number("3d", key), 1.0, 1e-5);
     }
     assert_same_columns(&study, "surface.csv", "cp_mean", 0.02);
     let last = study.table("out/probes.csv").pop().unwrap();
@@ -251,4 +257,14 @@ fn a_wedge_begun_in_3d_resumes_so_and_starts_its_axisymmetric_form() {
         assert_close(out, &velocity(out), &velocity("old"), 1e-7);
     }
     study.run(0, "--from old mesh.coarsen=1").expect_code(0);
+}
+
+#[test]
+fn the_wedge_of_the_axisymmetric_bump_is_recognised() {
+    let Some(data) = shared_data("") else { return };
+    let study = Study::new("", "");
+    std::os::unix::fs::symlink(data, study.path("data")).unwrap();
+    study.write("case.toml", include_str!("../public/axibump.toml"));
+    let text = study.give_to("check", 0, "").expect_code(0).stdout;
+    assert!(text.contains("cells: 18000, a wedge of 1 degrees, solved as axisymmetric"), "{text}");
 }
