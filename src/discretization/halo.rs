@@ -19,8 +19,6 @@ pub struct Halo {
     first_tile: usize,
     /// The thinnest tile of the whole grid, in cells.
     thinnest: usize,
-    /// The same across links alone.
-    thinnest_donor: usize,
     /// Links with both ends on this rank.
     local: Vec<Link>,
     /// The links that each message serves, in the order that both ranks list them.
@@ -52,13 +50,10 @@ impl Halo {
         peers.dedup();
         let messages = || peers.iter().map(|&rank| Message { rank, values: Vec::new() }).collect();
         let sizes = partition.tiles.iter().flat_map(|tile| &tile.size[..partition.dimension]);
-        let depth_of_donor =
-            |link: &Link| partition.tiles[link.donor].size[link.map.axes[link.region.side.axis]];
         Self {
             ranks: ranks.clone(),
             first_tile: partition.tiles_of(me, ranks.count()).start,
             thinnest: *sizes.min().expect("a grid has cells"),
-            thinnest_donor: partition.links.iter().map(depth_of_donor).min().unwrap_or(usize::MAX),
             local: between(me, me),
             sent: peers.iter().map(|&peer| between(me, peer)).collect(),
             received: peers.iter().map(|&peer| between(peer, me)).collect(),
@@ -67,9 +62,9 @@ impl Halo {
         }
     }
 
-    /// Whether some of `depth` layers of ghosts are copies of another tile's ghosts.
+    /// Whether some of `depth` layers of ghosts may be made from other ghosts.
     pub fn has_thin_tiles(&self, depth: usize) -> bool {
-        self.thinnest_donor < depth
+        self.thinnest < depth
     }
 
     /// The links that fill this rank's ghosts.

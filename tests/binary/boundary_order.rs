@@ -107,3 +107,24 @@ fn an_accelerating_wall_feels_the_pressure_of_its_sound() {
         assert_near(errors[1], 0.0, 0.02);
     }
 }
+
+#[test]
+fn no_mass_crosses_a_plane_of_symmetry_one_cell_from_a_curved_wall() {
+    let sides = [
+        "type = 'farfield'",
+        "type = 'farfield'",
+        "name = 'floor'\ntype = 'symmetry'",
+        "type = 'wall'",
+    ];
+    let channel =
+        Block::new([24, 1, 0], &sides, |[x, y, _]| [x, y * (0.1 - 0.02 * (PI * x).sin()), 0.0]);
+    let study = study_on(&[channel], "physics.model = 'euler'\nflow.mach = 0.3");
+    study.run(0, "").expect_code(0);
+    for name in ["floor", "wall"] {
+        assert_near(
+            study.summary("out")["boundaries"][name]["mass_flow"].as_f64().unwrap(),
+            0.0,
+            1e-12,
+        );
+    }
+}

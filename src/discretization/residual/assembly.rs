@@ -7,6 +7,7 @@ use super::{Discretization, Workspace, shock_sensor};
 use crate::base::field::{Field, Index};
 use crate::base::simd::{Number, SimdVector, with_number, with_simd_or_dual};
 use crate::base::vector::IDENTITY;
+use crate::discretization::boundary::Condition;
 use crate::mesh::grid::Transform;
 use crate::numerics::viscous::{self, gradient};
 use crate::physics::state::variable::{self, DENSITY, PRESSURE, VELOCITY};
@@ -150,7 +151,16 @@ impl Discretization {
             wall.raise_pressures::<T>(&mut flow[wall.tile], self.kernels.gamma, depth, own);
         }
         if domain.halo.has_thin_tiles(depth) {
-            domain.halo.fill(flow, depth, rotate_velocity::<T, D>, |_, _| {});
+            // Copies and mirror images of those ghosts must follow them.
+            domain.halo.fill(flow, depth, rotate_velocity::<T, D>, |flow, layers| {
+                for (number, patch) in domain.patches.iter().enumerate() {
+                    let is_thin = flow[patch.tile].cells()[patch.region.side.axis] < depth;
+                    if is_thin && patch.condition == Condition::Symmetry {
+                        self.ghosts(number, workspace)
+                            .fill::<T, D>(&mut flow[patch.tile], layers.clone());
+                    }
+                }
+            });
         }
     }
 
