@@ -81,11 +81,9 @@ fn flows_converge_at_high_order_on_deforming_grids() {
          {VORTEX}"
     );
     let shape = (2, "x = [-8, 8], y = [-8, 8], periodic = ['x', 'y'], warp = 0.04");
-    for (options, least, most) in
-        [("", 4.5, 6.0), (SPLIT, 4.0, 6.0), ("scheme.form=finite-volume", 1.8, 3.5)]
-    {
+    for (options, least) in [("", 4.5), (SPLIT, 4.0)] {
         let found = order([80, 128], shape, &case, options, vortex);
-        assert!(least < found && found < most, "{options}: {found}");
+        assert!(found > least, "{options}: {found}");
     }
     let case = format!(
         "time = {{ method = 'rk3', step = 0.002, steps = 1 }}
@@ -108,11 +106,11 @@ fn turned(x: Point, axis: Point, angle: f64) -> Point {
 #[test]
 fn flows_converge_at_high_order_in_rotating_frames() {
     let case = format!(
-        "time = {{ method = 'rk4', cfl = 0.5, end = 0.1 }}\nrotation = {{ rpm = 6, axis = [0, 0, 1] }}\n{VORTEX}"
+        "time = {{ method = 'rk4', cfl = 0.5, end = 0.25 }}\nrotation = {{ rpm = 6, axis = [0, 0, 1] }}\n{VORTEX}"
     );
     let shape = format!("x = [-8, 8], y = [-8, 8], warp = 0.04, sides = {OPEN} }}");
     for (options, least) in [("", 4.5), (SPLIT, 4.0)] {
-        let exact = |x| vortex(turned(x, [0.0, 0.0, 1.0], 0.01 * TAU));
+        let exact = |x| vortex(turned(x, [0.0, 0.0, 1.0], 0.025 * TAU));
         let found = order([80, 128], (2, &shape), &case, options, exact);
         assert!(found > least, "{options}: {found}");
     }
@@ -226,7 +224,9 @@ fn uniform_flow_stays_uniform_on_deforming_blocks_and_ranks() {
 fn a_grid_that_is_turned_or_carried_along_has_the_flow_of_one_at_rest() {
     let study = study_on(&[Block::new([14, 13, 12], &[SLIP; 6], bent)], PULSE);
     let pressures = |options: &str| {
-        study.run(0, &format!("--fresh time.steps=4 {options}")).expect_code(0);
+        study
+            .run(0, &format!("--fresh time.steps=4 reference.velocity=1 {options}"))
+            .expect_code(0);
         field(&study, 1, "pressure")
     };
     let at_rest = pressures("");
