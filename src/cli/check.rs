@@ -201,7 +201,7 @@ impl Report<'_> {
         let rank_cells: Vec<_> = (0..ranks.min(partition.pieces)).map(cells_of).collect();
         let (fewest, most) =
             rank_cells.iter().fold((cells, 0), |(low, high), &n| (low.min(n), high.max(n)));
-        let per_cell = memory::per_cell(&self.case, topology);
+        let per_cell = memory::per_cell(self.case, topology);
         let [all, each] = [cells, most].map(|cells| memory::size_text(per_cell * cells as u64));
         let shortage = memory::require(per_cell, cells, most, Available::now()).err();
         warnings.extend(shortage.map(|error| error.to_string()));
