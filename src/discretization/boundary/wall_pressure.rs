@@ -166,7 +166,9 @@ pub fn seal<T: Number, const D: usize>(
     for i in first[0].max(start[0])..end[0].min(start[0] + length as isize) {
         let (face, flux) = ([i, start[1], start[2]], [i - start[0], 0, 0]);
         let normal = faces.load_vector::<T>(face, NORMAL, D);
-        let force = fluxes.load_vector::<T>(flux, MOMENTUM, D).dot(normal);
+        // The mass that is taken away would have carried the wall's own speed.
+        let carried = fluxes.load::<T>(flux, MASS) * faces.load::<T>(face, SPEED);
+        let force = fluxes.load_vector::<T>(flux, MOMENTUM, D).dot(normal) - carried;
         fluxes.store(flux, MASS, &[T::zero()]);
         fluxes.store(flux, ENERGY, &[force * faces.load::<T>(face, SPEED)]);
         fluxes.store(flux, MOMENTUM, &(normal * force).0[..D]);
