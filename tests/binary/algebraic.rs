@@ -69,7 +69,8 @@ fn a_square_duct_has_the_same_friction_on_its_four_walls() {
 #[test]
 fn explicit_steps_agree_with_implicit_ones() {
     let study = Study::floor();
-    let case = "--fresh physics.model=baldwin-lomax flow.reynolds=2e4 time.step=1e-5 time.steps=40";
+    // From Mach 0.5 up, the two have the same flux.
+    let case = "--fresh physics.model=baldwin-lomax flow.mach=0.5 flow.reynolds=2e4 time.step=1e-5 time.steps=40";
     let drag = |options: &str| {
         study.run(0, &format!("{case} {options}")).expect_code(0);
         study.number("out", "cd")

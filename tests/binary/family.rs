@@ -90,7 +90,7 @@ fn characteristic_variables_take_the_wiggles_out_of_laxs_tube() {
         ("weno5-z scheme.variables=characteristic", 3.99e-2, 0.007),
         ("weno5-adaptive", 3.98e-2, 0.008),
     ] {
-        let step = "time.cfl=0.5 scheme.flux=roe";
+        let step = "time.cfl=0.5 scheme.flux=roe scheme.form=finite-volume";
         study.run(0, &format!("--fresh {step} scheme.reconstruction={choice}")).expect_code(0);
         let variation =
             |values: &[f64]| values.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum::<f64>();
@@ -199,7 +199,7 @@ fn a_restart_cannot_change_the_scheme() {
         ("reconstruction=weno7-im", "`scheme.reconstruction` was \"weno7-rm\""),
         ("parameters.s=2", "`scheme.parameters.s` was 2000"),
         ("variables=conserved", "`scheme.variables`"),
-        ("form=finite-difference", "`scheme.form`"),
+        ("form=finite-volume", "`scheme.form`"),
         ("flux=sw-lf", "`scheme.splitting`"),
     ] {
         study

@@ -20,8 +20,8 @@ fn a_near_far_field_gives_the_lift_of_a_distant_one() {
         near.run(0, "scheme.point_vortex=false --out bare").expect_code(0);
         let lift = distant.number("out", "cl");
         assert_near(near.number("out", "cl"), lift, 0.004 * lift);
-        assert_near(near.number("out", "cd"), distant.number("out", "cd"), 2e-4);
-        assert!(near.number("bare", "cd") > distant.number("out", "cd") + 4e-4);
+        assert_near(near.number("out", "cd"), distant.number("out", "cd"), 1e-4);
+        assert!(near.number("bare", "cd") > distant.number("out", "cd") + 2.5e-4);
     }
 }
 

@@ -128,7 +128,8 @@ fn normal(&[a, b, c, d]: &Corners, topology: &Topology) -> Vector {
     unit(cross(sub(c, a), topology.plane.as_ref().map_or(sub(d, b), |plane| span(Some(plane)))))
 }
 
-fn plane_of(faces: &[Corners], topology: &Topology) -> Option<[Vector; 2]> {
+/// A point and the unit normal of the plane that the `faces` lie in, if they do.
+pub fn plane_of(faces: &[Corners], topology: &Topology) -> Option<[Vector; 2]> {
     let sum = faces.iter().map(|face| normal(face, topology)).fold([0.0; 3], add);
     Some([faces[0][0], unit(sum)]).filter(|&plane| norm(sum) > 0.0 && lies_in(faces, plane))
 }

@@ -11,7 +11,7 @@ pub mod spline;
 
 use serde::{Deserialize, Serialize};
 
-pub use self::anchors::Anchors;
+pub use self::anchors::{Anchors, plane_of};
 pub use self::blades::Blades;
 pub use self::deformation::Deformation;
 pub use self::shapes::Shapes;

@@ -1,4 +1,4 @@
-//! The ghost points round a tile, found through the 1-to-1 interfaces.
+//! The ghost points round a tile, found through the 1-to-1 interfaces and planes of symmetry.
 
 use std::array::from_fn;
 
@@ -6,9 +6,11 @@ use serde::{Deserialize, Serialize};
 
 use super::{Partition, Tile};
 use crate::base::field::{Field, Index, shifted, signed};
-use crate::base::vector::{Vector, apply, transpose};
-use crate::mesh::connectivity::topology::{IndexMap, OneToOne, Topology};
+use crate::base::vector::{IDENTITY, Vector, apply, dot, scale, sub, transpose};
+use crate::mesh::connectivity::topology::{IndexMap, OneToOne, Placement, Topology};
 use crate::mesh::grid::{Block, Range, Side, Transform};
+use crate::mesh::motion::plane_of;
+use crate::mesh::wall_distance::region_faces;
 
 /// How many cells beyond a tile are found.
 pub const MARGIN: usize = 4;
@@ -71,6 +73,8 @@ pub struct GhostPoints<'a> {
     blocks: &'a [Block],
     /// By block.
     interfaces: Vec<Vec<&'a OneToOne>>,
+    /// By block: planes of symmetry, each as an interface to its own mirror image.
+    mirrors: Vec<Vec<OneToOne>>,
 }
 
 impl<'a> GhostPoints<'a> {
@@ -85,7 +89,27 @@ impl<'a> GhostPoints<'a> {
                 interfaces[interface.region.block].push(interface);
             }
         }
-        Self { topology, blocks, interfaces }
+        Self { topology, blocks, interfaces, mirrors: vec![Vec::new(); blocks.len()] }
+    }
+
+    /// Lets grid lines go on through the plane boundaries that `is_mirror`, so that half of a grid
+    /// has the metrics of the whole.
+    pub fn with_mirrors(mut self, is_mirror: impl Fn(usize) -> bool) -> Self {
+        let placed = self.topology.boundaries.iter().filter(|placed| is_mirror(placed.boundary));
+        for &Placement { region, .. } in placed {
+            let faces: Vec<_> = region_faces(self.topology, self.blocks, &region).collect();
+            let Some([point, normal]) = plane_of(&faces, self.topology) else { continue };
+            let (Side { axis, high }, mut map) = (region.side, IndexMap::IDENTITY);
+            map.signs[axis] = -1;
+            map.offset[axis] = if high { 2 * region.cells.end[axis] as isize - 1 } else { -1 };
+            let transform = Transform {
+                rotation: from_fn(|c| sub(IDENTITY[c], scale(normal, 2.0 * normal[c]))),
+                translation: scale(normal, 2.0 * dot(point, normal)),
+            };
+            let image = OneToOne { region, donor: region.block, map, transform: Some(transform) };
+            self.mirrors[region.block].push(image);
+        }
+        self
     }
 
     pub fn surroundings(&self, tile: &Tile) -> Surroundings {
@@ -153,7 +177,8 @@ impl<'a> GhostPoints<'a> {
             return Some(next);
         }
         let side = place.to_block.side(side);
-        let mut interfaces = self.interfaces[place.block].iter();
+        let mut interfaces =
+            self.interfaces[place.block].iter().copied().chain(&self.mirrors[place.block]);
         let interface = interfaces.find(|interface| {
             interface.region.side == side && interface.region.cells.contains(here)
         })?;

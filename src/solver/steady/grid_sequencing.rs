@@ -2,8 +2,9 @@
 
 use crate::base::parallel::Ranks;
 use crate::base::simd::Simd;
+use crate::discretization::boundary::Condition;
 use crate::discretization::domain::Domain;
-use crate::discretization::problem::{Form, Model, TimeMethod};
+use crate::discretization::problem::{Form, Model, SchemeRevision, TimeMethod};
 use crate::discretization::residual::Discretization;
 use crate::discretization::residual::algebraic_viscosity::AlgebraicViscosity;
 use crate::discretization::units::Units;
@@ -104,7 +105,14 @@ fn deal(
             // The grid stands still at these, and does not go on smoothly once it has moved.
             let motion = physics.motion.iter().filter(|motion| motion.blades.is_none());
             let held: Vec<_> = motion.flat_map(|it| it.broken_joins(topology, blocks)).collect();
-            GhostPoints::new(topology, blocks, &held)
+            // A plane that moves, or turns with a frame, is no mirror of the whole grid.
+            let has_mirrors = setup.scheme.revision >= SchemeRevision::Second
+                && physics.motion.is_none()
+                && physics.rotation.is_none()
+                && !physics.is_axisymmetric;
+            GhostPoints::new(topology, blocks, &held).with_mirrors(|boundary| {
+                has_mirrors && physics.boundaries[boundary].condition == Condition::Symmetry
+            })
         });
         let partition = &domain.partition;
         let own = partition.tiles.iter().filter_map(|tile| {
