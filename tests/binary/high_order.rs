@@ -234,7 +234,8 @@ fn a_grid_that_is_turned_or_carried_along_has_the_flow_of_one_at_rest() {
         "motion.pitch=40 motion.plunge=5",
         "motion.velocity=[0.5,-1,0.25] initial.velocity=[0.5,-1,0.25]",
     ] {
-        assert_near(largest_gap(&pressures(options), &at_rest), 0.0, 1e-9);
+        // A wall's acceleration is a second difference over an instant, which magnifies round-off.
+        assert_near(largest_gap(&pressures(options), &at_rest), 0.0, 1e-7);
     }
 }
 
