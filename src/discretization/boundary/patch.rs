@@ -130,17 +130,6 @@ impl BoundaryPatch {
         self.normals = normals;
     }
 
-    /// `centres` must have their ghosts.
-    pub fn find_shapes<T: Number>(&mut self, points: &Field, centres: &Field) {
-        let mut shapes = std::mem::take(&mut self.shapes);
-        shapes.clear();
-        let faces = self.region.cells.iter().enumerate();
-        shapes.extend(
-            faces.map(|(face, cell)| WallShape::new::<T>(points, centres, self, face, cell)),
-        );
-        self.shapes = shapes;
-    }
-
     /// With no `trail`, and where it does not turn with the `frame`, the boundary stands still while
     /// the grid slides along it.
     pub fn set_motion<T: Number>(

@@ -3,8 +3,6 @@
 //! The momentum along the wall's normal gives it from the wall's curvature and acceleration and from
 //! gravity. Where the grid lines meet a slip wall at a slant, the gradient along the wall adds to it.
 
-use std::array::from_fn;
-
 use super::patch::{BoundaryPatch, FaceVector};
 use crate::base::field::{Field, Index, shifted, signed};
 use crate::base::simd::{Dual, Number, SimdVector};
@@ -12,7 +10,6 @@ use crate::base::vector::Vector;
 use crate::discretization::halo::ghost;
 use crate::mesh::grid::Region;
 use crate::mesh::metrics::load_corners;
-use crate::numerics::flux::face::{NORMAL, SPEED};
 use crate::physics::state::equation::{self, ENERGY, MASS, MOMENTUM};
 use crate::physics::state::variable::{self, DENSITY, PRESSURE, VELOCITY};
 
@@ -37,19 +34,15 @@ fn axes_along(axis: usize) -> [usize; 2] {
 }
 
 impl WallShape {
-    /// `centres` must have their ghosts.
+    /// `normal_beside` gives the outward normal, on the wall's side, of a cell next to this one.
     pub fn new<T: Number>(
-        points: &Field,
-        centres: &Field,
+        [points, centres]: [&Field; 2],
         patch: &BoundaryPatch,
-        face: usize,
-        cell: [usize; 3],
+        (face, cell): (usize, [usize; 3]),
+        normal_beside: impl Fn(Index) -> Option<SimdVector<T>>,
     ) -> Self {
         let (dimension, axis, normal) =
             (points.variables(), patch.region.side.axis, patch.normal::<T>(face));
-        let centre = |along, steps| {
-            centres.load_vector::<T>(shifted(signed(cell), along, steps), 0, dimension)
-        };
         let corners = load_corners::<T>(points, patch.face(cell), axis);
         let [a, b, c, d] = corners;
         let (along, mut tangents) =
@@ -58,18 +51,21 @@ impl WallShape {
         for n in 0..2 {
             if along[n] >= dimension {
                 tangents[n] = SimdVector::splat([0.0, 0.0, 1.0]);
-                continue;
+            } else if !patch.condition.is_no_slip() {
+                let turns = [-1, 1].into_iter().filter_map(|steps| {
+                    let beside = normal_beside(shifted(signed(cell), along[n], steps))?;
+                    Some((normal - beside).dot(tangents[n]) * steps as f64)
+                });
+                // The lesser turn leaves out a corner, where the flow does not follow the wall.
+                bends[n] = turns.reduce(minmod).unwrap_or(T::zero());
             }
-            let x: [_; 5] = from_fn(|m| centre(along[n], m as isize - 2));
-            // The least of three leaves out a corner, where the flow does not follow the wall.
-            let second = |m: usize| normal.dot(x[m] - x[m + 1] + (x[m + 2] - x[m + 1]));
-            bends[n] = minmod(minmod(second(0), second(1)), second(2));
         }
         let area = tangents[0].cross(tangents[1]).dot(normal);
         let per_area = if area.value() == 0.0 { T::zero() } else { area.recip() };
         let index_gradients =
             [tangents[1].cross(normal), normal.cross(tangents[0])].map(|side| side * per_area);
-        let offset = SimdVector::mean_of_corners(corners) - centre(axis, 0);
+        let offset =
+            SimdVector::mean_of_corners(corners) - centres.load_vector(signed(cell), 0, dimension);
         Self {
             slant: index_gradients.map(|gradient| gradient.dot(offset).to_dual()),
             index_gradients: index_gradients.map(SimdVector::to_dual),
@@ -149,29 +145,27 @@ impl BoundaryPatch {
     }
 }
 
-/// Leaves only the pressure and its work in the `fluxes` of a `wall`'s faces, since its ghosts are no
-/// longer mirror images. The row has `length` faces across `axis`, from `start`.
+/// Takes the mass out of the `fluxes` of a `wall`'s faces, with all that it carries: their ghosts are
+/// no longer mirror images. The row has `length` faces across `axis`, from `start`.
 pub fn seal<T: Number, const D: usize>(
-    wall: &Region,
-    faces: &Field,
+    wall: &BoundaryPatch,
     (axis, start, length): (usize, Index, usize),
     fluxes: &mut Field,
 ) {
-    let (mut first, mut end) = (signed(wall.cells.start), signed(wall.cells.end));
-    let place = if wall.side.high { end[axis] } else { first[axis] };
-    (first[axis], end[axis]) = (place, place + 1);
-    if wall.side.axis != axis || (1..3).any(|n| !(first[n]..end[n]).contains(&start[n])) {
+    let Region { side, cells, .. } = wall.region;
+    let (first, end) = (wall.face(cells.start), wall.face(cells.end));
+    if side.axis != axis || (1..3).any(|n| !(first[n]..end[n]).contains(&start[n])) {
         return;
     }
     for i in first[0].max(start[0])..end[0].min(start[0] + length as isize) {
-        let (face, flux) = ([i, start[1], start[2]], [i - start[0], 0, 0]);
-        let normal = faces.load_vector::<T>(face, NORMAL, D);
-        // The mass that is taken away would have carried the wall's own speed.
-        let carried = fluxes.load::<T>(flux, MASS) * faces.load::<T>(face, SPEED);
-        let force = fluxes.load_vector::<T>(flux, MOMENTUM, D).dot(normal) - carried;
+        let cell = shifted([i, start[1], start[2]], axis, -isize::from(side.high));
+        let (face, flux) = (cells.position(cell.map(|n| n as usize)), [i - start[0], 0, 0]);
+        let (normal, velocity) = (wall.normal::<T>(face), wall.velocity::<T>(face));
+        let force = fluxes.load_vector::<T>(flux, MOMENTUM, D) - velocity * fluxes.load(flux, MASS);
+        let force = if wall.condition.is_no_slip() { force } else { normal * force.dot(normal) };
         fluxes.store(flux, MASS, &[T::zero()]);
-        fluxes.store(flux, ENERGY, &[force * faces.load::<T>(face, SPEED)]);
-        fluxes.store(flux, MOMENTUM, &(normal * force).0[..D]);
+        fluxes.store(flux, ENERGY, &[force.dot(velocity)]);
+        fluxes.store(flux, MOMENTUM, &force.0[..D]);
         (equation::mean_flow(D)..fluxes.variables())
             .for_each(|n| fluxes.store(flux, n, &[T::zero()]));
     }

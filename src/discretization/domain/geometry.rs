@@ -53,9 +53,7 @@ impl Domain {
             patch.find_normals::<T>(&self.metrics[patch.tile]);
         }
         self.fill_ghost_centres::<T>(points);
-        for patch in self.patches.iter_mut().filter(|patch| patch.condition.is_wall()) {
-            patch.find_shapes::<T>(&points[patch.tile], &self.centres[patch.tile]);
-        }
+        self.find_wall_shapes::<T>(points);
         for (metrics, centres) in self.metrics.iter_mut().zip(&self.centres) {
             metrics.weigh_stencils(centres, self.viscous_order);
         }

@@ -2,6 +2,7 @@
 
 pub mod geometry;
 pub mod rotating_frame;
+mod wall_shapes;
 
 use super::boundary::Condition;
 use super::boundary::patch::BoundaryPatch;

@@ -127,9 +127,7 @@ impl Discretization {
         workspace: &mut Workspace,
     ) {
         let (domain, depth) = (&self.domain, self.halo_depth());
-        let walls = || {
-            domain.patches.iter().filter(|patch| self.sealed[patch.tile].contains(&patch.region))
-        };
+        let walls = || self.sealed.iter().flatten().map(|&number| &domain.patches[number]);
         for (number, patch) in domain.patches.iter().enumerate() {
             let ghosts = self.ghosts(number, workspace);
             if ghosts.is_second_order {

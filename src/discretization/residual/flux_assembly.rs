@@ -5,8 +5,8 @@ use super::kernels::Kernels;
 use super::shock_sensor;
 use crate::base::field::{Field, Index, START, shifted, signed};
 use crate::base::simd::{Reader, Real, RowView, RowViewMut, with_number, with_simd_or_dual};
+use crate::discretization::boundary::patch::BoundaryPatch;
 use crate::discretization::boundary::wall_pressure;
-use crate::mesh::grid::Region;
 use crate::mesh::metrics::Metrics;
 use crate::numerics::convection::{Stencils, Workspace};
 use crate::numerics::flux::Interfaces;
@@ -70,8 +70,9 @@ pub struct FluxAssembly<'a, const D: usize> {
     pub metrics: &'a Metrics,
     /// The cells' centres, in axisymmetric flow.
     pub axisymmetric_centres: Option<&'a Field>,
-    /// The walls whose ghosts have a gradient of pressure.
-    pub sealed: &'a [Region],
+    /// The domain's patches, and those of them that are this tile's walls with a gradient of pressure.
+    pub patches: &'a [BoundaryPatch],
+    pub sealed: &'a [usize],
 }
 
 impl<const D: usize> FluxAssembly<'_, D> {
@@ -237,9 +238,9 @@ impl<const D: usize> FluxAssembly<'_, D> {
                 out,
             );
         }
-        for wall in self.sealed {
-            let (faces, out) = (&self.metrics.faces[axis], &mut buffers.inviscid[1]);
-            with_number!(out, T => wall_pressure::seal::<T, D>(wall, faces, (axis, start, length), out));
+        for &wall in self.sealed {
+            let (wall, out) = (&self.patches[wall], &mut buffers.inviscid[1]);
+            with_number!(out, T => wall_pressure::seal::<T, D>(wall, (axis, start, length), out));
         }
     }
 

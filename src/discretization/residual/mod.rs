@@ -37,7 +37,6 @@ use super::units::Units;
 use crate::base::field::{Field, Index};
 use crate::base::simd::Dual;
 use crate::base::vector::{Vector, scale};
-use crate::mesh::grid::Region;
 use crate::numerics::viscous::{self, gradient};
 use crate::physics::state::equation;
 use crate::physics::turbulence::Turbulence;
@@ -54,8 +53,8 @@ pub struct Discretization {
     prescribed: Vec<Prescribed>,
     pub outlet_controllers: Vec<OutletController>,
     pub point_vortex: Option<PointVortex>,
-    /// For each tile, the walls whose ghosts have a gradient of pressure.
-    sealed: Vec<Vec<Region>>,
+    /// For each tile, the numbers of the patches that are walls whose ghosts have a gradient of pressure.
+    sealed: Vec<Vec<usize>>,
     gravity: Vector,
     /// Present under an algebraic model of turbulence.
     pub algebraic_viscosity: Option<AlgebraicViscosity>,
@@ -107,9 +106,11 @@ impl Discretization {
         let is_pulled =
             physics.gravity.is_some() || physics.motion.is_some() || physics.rotation.is_some();
         let mut sealed = vec![Vec::new(); domain.tiles().len()];
-        for patch in domain.patches.iter().filter(|_| kernels.has_second_order_boundaries) {
+        for (number, patch) in
+            domain.patches.iter().enumerate().filter(|_| kernels.has_second_order_boundaries)
+        {
             if patch.condition.is_wall() && (is_pulled || !patch.condition.is_no_slip()) {
-                sealed[patch.tile].push(patch.region);
+                sealed[patch.tile].push(number);
             }
         }
         let stream = units.state(&physics.free_stream, &domain.partition);
@@ -253,6 +254,7 @@ impl<'a> Evaluated<'a> {
             gradients: &self.workspace.gradients[tile],
             metrics: &domain.metrics[tile],
             axisymmetric_centres: domain.is_axisymmetric.then(|| &domain.centres[tile]),
+            patches: &domain.patches,
             sealed: &sealed[tile],
         }
     }
