@@ -280,7 +280,7 @@ fn flow(physics: &Physics) -> Vec<String> {
         ),
         (physics.mhd.is_some(), "applied fields drive a current"),
         (physics.smears_shocks, "strong shocks are smeared"),
-        (physics.has_point_vortex, "the far field has the point vortex of the lift"),
+        (physics.point_vortex.is_some(), "the far field has the point vortex of the lift"),
     ];
     lines.extend(features.iter().filter(|feature| feature.0).map(|feature| feature.1.into()));
     lines

@@ -38,8 +38,8 @@ pub struct Physics {
     pub wedge: Option<WedgeGrid>,
     /// As `scheme.smear_shocks` says, or else if there may be strong ones.
     pub smears_shocks: bool,
-    /// As `scheme.point_vortex` says, or else if it is a body in a subsonic plane stream.
-    pub has_point_vortex: bool,
+    /// Present if the far field has one, which lies along this span.
+    pub point_vortex: Option<Span>,
     /// What `Placement::boundary` counts.
     pub boundaries: Vec<Boundary>,
     pub metres_per_unit: f64,
@@ -127,6 +127,13 @@ impl Physics {
             && conditions().any(|condition| matches!(condition, Condition::Inflow { .. }))
             && conditions().any(|condition| matches!(condition, Condition::Outflow { .. }))
     }
+}
+
+/// A unit vector, and the grid's extent along it: 1 in 2D.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Span {
+    pub direction: Vector,
+    pub width: f64,
 }
 
 /// The grid turns as a whole, and the flow is seen from it. Velocities stay absolute.

@@ -43,11 +43,32 @@ fn in_time_the_vortex_keeps_its_steady_strength_across_a_restart() {
 #[test]
 fn a_vortex_that_cannot_be_had_is_refused_with_the_reason() {
     let plate = Study::shipped("flat-plate");
-    let airfoil = lifting_airfoil(10, 1.5);
-    for (study, reason) in
-        [(&plate, "well inside"), (&airfoil, "below Mach"), (&Study::floor(), "plane flow")]
-    {
+    let (close, airfoil) = (Study::shipped("cylinder"), lifting_airfoil(10, 1.5));
+    close.write("case.toml", "mesh.file = 'mesh.toml'\nflow.mach = 0.2\nphysics.model = 'euler'");
+    close.write(
+        "mesh.toml",
+        "cylinder = { cells = [32, 8], far_field = 1.2, first_spacing = 0.02 }",
+    );
+    for (study, reason) in [
+        (&plate, "no other such side"),
+        (&close, "well inside"),
+        (&airfoil, "below Mach"),
+        (&Study::floor(), "plane flow"),
+    ] {
         let said = study.give_to("check", 0, "scheme.point_vortex=true").expect_code(2).stderr;
         assert!(said.contains(reason) && said.contains("case.toml"), "{said}");
     }
+}
+
+#[test]
+fn a_swept_wing_of_endless_span_has_the_vortex_of_its_section() {
+    let (section, wing) = (lifting_airfoil(10, 0.4), lifting_airfoil(10, 0.4 / 0.8));
+    wing.write(
+        "grid.toml",
+        wing.text("grid.toml") + "\nspan = { width = 3, cells = 2, ends = 'periodic' }",
+    );
+    section.run(0, "mesh.coarsen=1").expect_code(0);
+    wing.run(0, &format!("mesh.coarsen=1 flow.beta={}", 0.6_f64.asin().to_degrees()))
+        .expect_code(0);
+    assert_near(wing.number("out", "cl") / (3.0 * 0.64) / section.number("out", "cl"), 1.0, 3e-3);
 }

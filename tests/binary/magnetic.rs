@@ -5,7 +5,7 @@ use crate::study::{Study, assert_near};
 #[test]
 fn hartmann_flow_has_its_exact_profile_in_2d_and_3d() {
     let study = Study::shipped("hartmann");
-    study.run(2, "").expect_code(0);
+    study.run(2, "solver.residual_drop=10").expect_code(0);
     let [points, velocity] =
         ["points", "velocity"].map(|name| study.view("out/vtk/block-1.vts", name));
     for j in 0..64 {
@@ -27,7 +27,7 @@ fn hartmann_flow_has_its_exact_profile_in_2d_and_3d() {
             format!("{recipe}[span]\nwidth = 1\ncells = {cells}\nends = 'periodic'"),
         );
         study
-            .run(0, "--fresh mhd.magnetic_field=[0,0,1] mhd.electric_field=[0,35,0]")
+            .run(0, "--fresh solver.residual_drop=10 mhd.magnetic_field=[0,0,1] mhd.electric_field=[0,35,0]")
             .expect_code(0);
         assert_near(study.number("out", "cd") / drag, 1.0, 1e-6);
     }
@@ -43,7 +43,7 @@ fn a_field_brakes_the_gas_and_keeps_its_energy_however_stiff_it_is() {
     );
     study.run(0, "time.method=rk4 time.end=1").expect_code(0);
     assert_near(study.number("out", "kinetic_energy"), 0.005 * (-1.0_f64).exp(), 1e-9);
-    for time in ["time.step=0.1 time.steps=8 time.residual_drop=7", "time.method=rk3 time.steps=20"]
+    for time in ["time.step=0.1 time.steps=8 time.residual_drop=8", "time.method=rk3 time.steps=20"]
     {
         study.run(0, &format!("--fresh mhd.conductivity=1e6 {time}")).expect_code(0);
         assert!(study.number("out", "kinetic_energy") < 1e-6);

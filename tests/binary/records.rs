@@ -200,7 +200,7 @@ fn a_checkpoint_of_format_2_still_restarts() {
     std::fs::create_dir(study.path("out")).unwrap();
     study.write("out/checkpoint.h5", include_bytes!("../format-2/sample/checkpoint.h5"));
     assert!(study.run(0, "--restart time.steps=6").expect_code(0).stdout.contains("at step 3"));
-    study.run(0, "--out anew time.steps=6").expect_code(0);
+    study.run(0, "--out anew time.steps=6 scheme.revision=1").expect_code(0);
     for (name, column) in [("history", "cl"), ("modes", "q2"), ("surface", "cp_mean")] {
         let [restarted, anew] =
             ["out", "anew"].map(|out| study.column(&format!("{out}/{name}.csv"), column));

@@ -190,6 +190,6 @@ fn a_checkpoint_of_format_1_still_restarts() {
     let options = "solver.max_iterations=500 solver.residual_drop=10";
     let said = study.run(0, &format!("--restart {options}")).expect_code(0).stdout;
     assert!(said.contains("at iteration 3"), "{said}");
-    study.run(0, &format!("--out anew {options}")).expect_code(0);
+    study.run(0, &format!("--out anew scheme.revision=1 {options}")).expect_code(0);
     crate::study::assert_near(study.number("out", "cd"), study.number("anew", "cd"), 1e-8);
 }

@@ -225,8 +225,8 @@ impl Case {
         gravity::require_symmetry(&physics, &topology, outwards).map_err(in_case)?;
         physics.smears_shocks =
             self.scheme.smear_shocks.unwrap_or_else(|| may_have_strong_shocks(&physics, typical));
-        physics.has_point_vortex =
-            point_vortex::is_used(&self.scheme, &physics, &topology, &blocks).map_err(in_case)?;
+        physics.point_vortex =
+            point_vortex::choose(&self.scheme, &physics, &topology, &blocks).map_err(in_case)?;
         let probes = self.locate_probes(&blocks, topology.plane.as_ref())?;
         let mut loaded = Loaded {
             blocks,

@@ -1,66 +1,96 @@
 //! Decides whether a case's far field takes the point vortex of its lift.
 
-use crate::base::vector::{mean, norm, sub};
+use crate::base::vector::{IDENTITY, Vector, cross, dot, extent, mean, norm, sub, unit};
 use crate::discretization::boundary::Condition;
-use crate::discretization::problem::{Physics, Scheme, SchemeRevision};
+use crate::discretization::problem::{Physics, Scheme, SchemeRevision, Span};
 use crate::mesh::connectivity::topology::Topology;
 use crate::mesh::grid::Block;
-use crate::mesh::wall_distance::wall_faces;
+use crate::mesh::wall_distance::{Corners, wall_faces};
 
 /// Nearer to Mach 1, the far field of a body is not the linear one.
 const FASTEST: f64 = 0.95;
 /// The far field must lie this many times as far from the body's centre as any of its walls.
 const CLEARANCE: f64 = 3.0;
+/// Directions that differ by less than this angle are the same.
+const PARALLEL: f64 = 1e-4;
 
-/// The error says why a vortex that was asked for cannot be had.
-pub fn is_used(
+/// The span along which the vortex lies, if there is one. The error says why a vortex that was
+/// asked for cannot be had.
+pub fn choose(
     scheme: &Scheme,
     physics: &Physics,
     topology: &Topology,
     blocks: &[Block],
-) -> Result<bool, String> {
-    if !scheme.point_vortex.unwrap_or(scheme.revision >= SchemeRevision::Second) {
-        return Ok(false);
-    }
-    match (unmet_need(physics, topology, blocks), scheme.point_vortex) {
-        (Some(need), Some(true)) => Err(format!("`scheme.point_vortex` needs {need}. Remove it.")),
-        (need, _) => Ok(need.is_none()),
+) -> Result<Option<Span>, String> {
+    match scheme.point_vortex {
+        Some(true) => find(physics, topology, blocks)
+            .map(Some)
+            .map_err(|need| format!("`scheme.point_vortex` needs {need}. Remove it.")),
+        None if scheme.revision >= SchemeRevision::Second => {
+            Ok(find(physics, topology, blocks).ok())
+        }
+        _ => Ok(None),
     }
 }
 
-fn unmet_need(physics: &Physics, topology: &Topology, blocks: &[Block]) -> Option<&'static str> {
-    if topology.dimension() != 2 || physics.is_axisymmetric {
-        return Some("a plane flow");
-    }
-    if physics.mach() == 0.0
-        || physics.mach() >= FASTEST
-        || physics.oncoming() != physics.free_stream
-    {
-        return Some("a body at rest in a free stream below Mach 0.95");
+/// The error is what the case lacks.
+fn find(physics: &Physics, topology: &Topology, blocks: &[Block]) -> Result<Span, &'static str> {
+    let stream = physics.free_stream;
+    if physics.mach() == 0.0 || physics.mach() >= FASTEST || physics.oncoming() != stream {
+        return Err("a body at rest in a free stream below Mach 0.95");
     }
     if physics.initial.is_some()
         || physics.rotation.is_some()
         || physics.gravity.is_some()
         || physics.mhd.is_some()
     {
-        return Some("a case with no [initial], [rotation], [mhd] or gravity");
+        return Err("a case with no [initial], [rotation], [mhd] or gravity");
     }
-    let condition = |boundary: usize| physics.boundaries[boundary].condition;
-    let is_outer = |boundary| match condition(boundary) {
-        Condition::Farfield(state) => {
-            norm(sub(state.velocity, physics.free_stream.velocity)) <= 1e-6 * norm(state.velocity)
-        }
-        other => matches!(other, Condition::Outflow { .. } | Condition::Extrapolate),
+    let faces = |wanted: fn(&Condition) -> bool| {
+        wall_faces(topology, blocks, |boundary| wanted(&physics.boundaries[boundary].condition))
     };
-    let is_far = |boundary| matches!(condition(boundary), Condition::Farfield(_));
-    let walls = wall_faces(topology, blocks, |boundary| condition(boundary).is_wall()).concat();
-    let (far, centre) = (wall_faces(topology, blocks, is_far).concat(), mean(&walls));
-    let reach = walls.iter().map(|&x| norm(sub(x, centre))).fold(0.0, f64::max);
+    let far = faces(|condition| matches!(condition, Condition::Farfield(_)));
+    let span = span(topology, &far, &faces(|condition| *condition == Condition::Symmetry))
+        .filter(|span| !physics.is_axisymmetric && !is_along(stream.velocity, span.direction))
+        .ok_or("a plane flow, or a span between periodic ends or planes of symmetry, and no other such side")?;
+
+    let walls = faces(Condition::is_wall).concat();
+    let centre = mean(&walls);
+    let distance = |&x: &Vector| norm(cross(sub(x, centre), span.direction));
+    let reach = walls.iter().map(distance).fold(0.0, f64::max);
+    let is_stream = |condition| match condition {
+        Condition::Farfield(state) => {
+            norm(sub(state.velocity, stream.velocity)) <= 1e-6 * norm(state.velocity)
+        }
+        other => !matches!(other, Condition::Inflow { .. } | Condition::Fixed(_)),
+    };
     let is_isolated = !walls.is_empty()
         && !far.is_empty()
-        && far.iter().all(|&x| norm(sub(x, centre)) > CLEARANCE * reach)
-        && (0..physics.boundaries.len())
-            .all(|number| is_outer(number) || condition(number).is_wall())
-        && topology.interfaces.iter().all(|interface| interface.transform.is_none());
-    (!is_isolated).then_some("a body that lies well inside a far field of the free stream, with no symmetry plane or periodic side")
+        && far.as_flattened().iter().all(|x| distance(x) > CLEARANCE * reach)
+        && physics.boundaries.iter().all(|boundary| is_stream(boundary.condition));
+    is_isolated.then_some(span).ok_or("a body that lies well inside a far field of the free stream")
+}
+
+fn is_along(vector: Vector, direction: Vector) -> bool {
+    norm(cross(unit(vector), direction)) < PARALLEL
+}
+
+/// The direction along which the flow is uniform, or repeats without end.
+fn span(topology: &Topology, far: &[Corners], mirrors: &[Corners]) -> Option<Span> {
+    let normal = |&[a, b, c, d]: &Corners| unit(cross(sub(c, a), sub(d, b)));
+    let shifts: Vec<_> =
+        topology.interfaces.iter().filter_map(|interface| interface.transform).collect();
+    if let Some(plane) = &topology.plane {
+        return (shifts.is_empty() && mirrors.is_empty())
+            .then_some(Span { direction: plane.basis[2], width: 1.0 });
+    }
+    let shift = shifts.first().map(|shift| shift.translation);
+    let direction = shift.map(unit).or(mirrors.first().map(normal))?;
+    let [low, high] = extent(far.as_flattened().iter().map(|&x| dot(x, direction)));
+    let is_straight = shifts
+        .iter()
+        .all(|shift| shift.rotation == IDENTITY && is_along(shift.translation, direction))
+        && mirrors.iter().all(|face| is_along(normal(face), direction))
+        && far.iter().all(|face| dot(normal(face), direction).abs() < PARALLEL);
+    is_straight.then_some(Span { direction, width: shift.map_or(high - low, norm) })
 }

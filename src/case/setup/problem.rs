@@ -112,7 +112,7 @@ impl Case {
         }
         let physics = Physics {
             smears_shocks: false,
-            has_point_vortex: false,
+            point_vortex: None,
             model: self.flow.model,
             gas: self.flow.gas,
             gravity: self.flow.gravity.map(|pull| pull.0),

@@ -1,12 +1,16 @@
-//! The point-vortex far field of a lifting body in 2D (Thomas and Salas, AIAA Journal 24, 1986).
+//! The point-vortex far field of a lifting body in 2D or of endless span (Thomas and Salas, AIAA Journal 24, 1986).
 //!
 //! The circulation comes from the lift, within the residual, so Newton's method sees it.
 
 use super::Condition;
+use super::patch::BoundaryPatch;
 use crate::base::field::{Field, signed};
 use crate::base::simd::{Dual, Number, SimdVector};
+use crate::base::vector::{Vector, apply, cross, norm, unit};
 use crate::discretization::domain::Domain;
 use crate::discretization::halo::ghost;
+use crate::discretization::problem::Span;
+use crate::mesh::partition::Partition;
 use crate::numerics::flux::face::AREA;
 use crate::physics::state::State;
 use crate::physics::state::variable::PRESSURE;
@@ -16,43 +20,45 @@ pub type InducedVelocities = Vec<Vec<SimdVector<Dual<f64>>>>;
 
 /// In the solver's units and axes.
 pub struct PointVortex {
-    pub stream: State,
+    stream: State,
+    /// Across the span: the stream's speed, its direction and that of the lift.
+    speed: f64,
+    axes: [Vector; 2],
+    width: f64,
     /// The circulation, once time runs: what a body then gains, its wake loses.
     pub held: Option<f64>,
 }
 
 impl PointVortex {
-    /// Along the stream and across it.
-    fn axes<T: Number>(&self) -> [SimdVector<T>; 2] {
-        let [x, y, _] = self.stream.velocity.map(|part| part / self.speed());
-        [[x, y, 0.0], [-y, x, 0.0]].map(SimdVector::splat)
+    /// `span` is in the grid's axes.
+    pub fn new(stream: State, Span { direction, width }: Span, partition: &Partition) -> Self {
+        let span = apply(&partition.basis, direction);
+        let lift = cross(span, stream.velocity);
+        let axes = [cross(lift, span), lift].map(unit);
+        Self { stream, speed: norm(lift), axes, width, held: None }
     }
 
-    fn speed(&self) -> f64 {
-        crate::base::vector::norm(self.stream.velocity)
-    }
-
-    /// The clockwise circulation, by Kutta and Joukowski, and the walls' centroid. Collective.
+    /// The circulation, by Kutta and Joukowski, and the walls' centroid. Collective.
     pub fn find<T: Number>(&self, domain: &Domain, flow: &[Field]) -> (T, SimdVector<T>) {
-        let across = self.axes::<T>()[1];
-        let sums = domain.sum_numbers::<T>(4, |tile, sums| {
-            let is_own_wall = |patch: &&super::patch::BoundaryPatch| {
-                patch.tile == tile && patch.condition.is_wall()
-            };
+        let across = SimdVector::<T>::splat(self.axes[1]);
+        let sums = domain.sum_numbers::<T>(5, |tile, sums| {
+            let is_own_wall =
+                |patch: &&BoundaryPatch| patch.tile == tile && patch.condition.is_wall();
             for patch in domain.patches.iter().filter(is_own_wall) {
                 let faces = &domain.metrics[tile].faces[patch.region.side.axis];
                 for (face, cell) in patch.region.cells.iter().enumerate() {
                     let pressure =
                         flow[tile].load::<T>(signed(cell), PRESSURE) - self.stream.pressure;
-                    let [x, y, _] = domain.centres[tile].load_vector(signed(cell), 0, 2).0;
-                    let terms = [pressure * patch.normal(face).dot(across), T::splat(1.0), x, y];
+                    let [x, y, z] =
+                        domain.centres[tile].load_vector(signed(cell), 0, domain.dimension()).0;
+                    let terms = [pressure * patch.normal(face).dot(across), T::splat(1.0), x, y, z];
                     let area: T = faces.load(patch.face(cell), AREA);
                     sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum = *sum + term * area);
                 }
             }
         });
-        let circulation = sums[0] * (1.0 / (self.stream.density * self.speed()));
-        let centre = SimdVector([sums[2], sums[3], T::zero()]) * sums[1].recip();
+        let circulation = sums[0] * (1.0 / (self.stream.density * self.speed * self.width));
+        let centre = SimdVector([sums[2], sums[3], sums[4]]) * sums[1].recip();
         (self.held.map_or(circulation, T::splat), centre)
     }
 
@@ -65,15 +71,17 @@ impl PointVortex {
         out: &mut InducedVelocities,
     ) {
         let (circulation, centre) = self.find::<T>(domain, flow);
-        let [along, across] = self.axes::<T>();
-        let beta_sq = 1.0 - (self.speed() / self.stream.sound_speed(gamma)).powi(2);
+        let [along, across] = self.axes.map(SimdVector::<T>::splat);
+        let beta_sq = 1.0 - (self.speed / self.stream.sound_speed(gamma)).powi(2);
         let strength = circulation * (beta_sq.sqrt() / std::f64::consts::TAU);
         for (patch, velocities) in domain.patches.iter().zip(out) {
             let Condition::Farfield(_) = patch.condition else { continue };
             velocities.clear();
             velocities.extend(patch.region.cells.iter().map(|cell| {
-                let [inside, outside] = [signed(cell), ghost(&patch.region, cell, 0)]
-                    .map(|index| domain.centres[patch.tile].load_vector::<T>(index, 0, 2));
+                let [inside, outside] =
+                    [signed(cell), ghost(&patch.region, cell, 0)].map(|index| {
+                        domain.centres[patch.tile].load_vector::<T>(index, 0, domain.dimension())
+                    });
                 let arm = (inside + outside).times(0.5) - centre;
                 let (x, y) = (arm.dot(along), arm.dot(across));
                 ((along * y - across * x) * (strength / (x * x + y * y * beta_sq))).to_dual()

@@ -133,7 +133,9 @@ impl Discretization {
             braking: braking.unwrap_or(0.0),
             prescribed: Prescribed::all(physics, &mut domain),
             outlet_controllers: OutletController::all(&domain, physics),
-            point_vortex: physics.has_point_vortex.then_some(PointVortex { stream, held: None }),
+            point_vortex: physics
+                .point_vortex
+                .map(|span| PointVortex::new(stream, span, &domain.partition)),
             sealed,
             gravity,
             algebraic_viscosity: None,
