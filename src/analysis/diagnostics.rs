@@ -72,7 +72,9 @@ impl Solver {
                 let inside = CellState::read(flow, signed(cell), domain.dimension()).state;
                 if normal_mach(&given) > 1.0 {
                     let ratio = inside.pressure / given.pressure;
-                    let ratio = if normal_mach(&inside) < 1.0 { ratio } else { 1.0 };
+                    // A cell halfway through a strong shock is still supersonic.
+                    let slowed = (0.2 * normal_mach(&given)).max(1.0);
+                    let ratio = if normal_mach(&inside) < slowed { ratio } else { 1.0 };
                     faces.push((self.face_area(patch, cell), ratio));
                 }
             }

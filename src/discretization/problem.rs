@@ -252,6 +252,17 @@ impl SchemeRevision {
     }
 }
 
+impl Scheme {
+    /// Whether even the finite-difference form does. Its own metrics end four cells from a boundary,
+    /// with a slight kink. Beside a plane or an axis of symmetry that kink crosses a bow shock at its
+    /// tip, and the vorticity that it makes there reaches the stagnation point.
+    pub fn keeps_finite_volume_metrics(&self, physics: &Physics) -> bool {
+        self.revision >= SchemeRevision::Second
+            && physics.smears_shocks
+            && physics.boundaries.iter().any(|boundary| boundary.condition == Condition::Symmetry)
+    }
+}
+
 impl Default for Scheme {
     fn default() -> Self {
         Self {

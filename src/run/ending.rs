@@ -117,6 +117,13 @@ pub fn divergence_error(
                         cfl as f32
                     ),
                 )
+            } else if !solver.setup().physics.smears_shocks {
+                let shocks =
+                    "With strong shocks or a near vacuum, set `scheme.smear_shocks = true`.";
+                (when, format!("{look} shorten the step. {shocks}"))
+            } else if timing.method == TimeMethod::Bdf2 {
+                let blast = "For a blast or a near vacuum, use `rk3` with `time.cfl = 0.8`.";
+                (when, format!("{look} shorten the step. {blast}"))
             } else {
                 (when, format!("{look} shorten the step."))
             }

@@ -16,8 +16,11 @@ use crate::mesh::grid::Range;
 use crate::mesh::levels::Kept;
 use crate::physics::state::{equation, variable};
 
-/// A pressure or density below this, in the solver's units, is no longer a flow.
-pub const VACUUM: f64 = 1e-10;
+/// An implicit step that takes a pressure or a density below this, in the solver's units, is emptying
+/// its cell.
+const VACUUM: f64 = 1e-10;
+/// If the flow starts near that, the floor is this fraction of its lowest value instead.
+const BELOW_THE_START: f64 = 1e-6;
 
 pub struct Level {
     pub discretization: Discretization,
@@ -38,6 +41,8 @@ pub struct Level {
     pub implicit: Option<Box<dyn Implicit>>,
     /// The norm of the residual now.
     pub norm: f64,
+    /// A pressure or density below this is no longer a flow.
+    pub vacuum: f64,
     /// The norms of the round-off of the fluxes, and of the cells' contents.
     round_off: [f64; 2],
 }
@@ -96,6 +101,7 @@ impl Level {
             implicit: None,
             linearised: None,
             norm: 0.0,
+            vacuum: VACUUM,
             discretization,
         }
     }
@@ -143,11 +149,14 @@ impl Level {
         let (domain, units, stream) =
             (&self.discretization.domain, Units::of(physics), &physics.free_stream);
         let (partition, dimension) = (&domain.partition, domain.dimension());
+        let mut lowest = f64::INFINITY;
         for (tile, flow) in self.now.flow.iter_mut().enumerate() {
             for cell in Range::whole(flow.cells()).iter().map(signed) {
                 let state = initial
                     .map_or(*stream, |initial| initial.state(domain.centre(tile, cell), stream));
-                CellState::new(units.state(&state, partition)).store(
+                let state = units.state(&state, partition);
+                lowest = lowest.min(state.pressure).min(state.density);
+                CellState::new(state).store(
                     flow,
                     cell,
                     dimension,
@@ -155,6 +164,7 @@ impl Level {
                 );
             }
         }
+        self.vacuum = VACUUM.min(-BELOW_THE_START * domain.ranks.max(-lowest));
         self.accept_flow();
         self.rms()
     }

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::time::Instant;
 
-use super::{Discretization, Workspace, shock_sensor};
+use super::{Discretization, Workspace, hoop_correction, order_blending, shock_sensor};
 use crate::base::field::{Field, Index};
 use crate::base::simd::{Number, SimdVector, with_number, with_simd_or_dual};
 use crate::base::vector::IDENTITY;
@@ -34,7 +34,7 @@ impl Discretization {
         self.find_temperatures::<D>(flow);
         with_number!(workspace.ghost_row, T => self.complete_flow::<T, D>(flow, workspace));
         let evaluated = self.evaluated(flow, workspace);
-        let start_row = |tile, row, residual: &mut Field| {
+        let start_row = |tile: usize, row, residual: &mut Field| {
             let cells = evaluated.cells(tile, row);
             match &self.physical_time {
                 Some(term) => term.set::<D>(&self.kernels, cells, residual),
@@ -42,6 +42,16 @@ impl Discretization {
             }
             for source in self.sources() {
                 source.subtract(self.kernels.simd, cells, residual.row_view_mut(row));
+            }
+            if self.kernels.corrects_hoop {
+                let (flow, centres) = (&evaluated.flow[tile], &self.domain.centres[tile]);
+                hoop_correction::subtract(
+                    &self.kernels,
+                    flow,
+                    centres,
+                    row,
+                    residual.row_view_mut(row),
+                );
             }
         };
         for (tile, residual) in residual.iter_mut().enumerate() {
@@ -98,6 +108,9 @@ impl Discretization {
         if kernels.shock_sensor.is_some() || self.algebraic_viscosity.is_some() {
             self.fill_ghosts::<T, D>(flow, workspace);
         }
+        for flow in flow.iter_mut().filter(|_| kernels.blends_by_axis) {
+            order_blending::find_by_axis::<D>(kernels, flow, &mut workspace.ghost_row);
+        }
     }
 
     fn fill_ghosts<T: Number, const D: usize>(
@@ -110,8 +123,14 @@ impl Discretization {
             for (number, patch) in domain.patches.iter().enumerate() {
                 let (ghosts, flow) = (self.ghosts(number, workspace), &mut flow[patch.tile]);
                 ghosts.fill::<T, D>(flow, layers.clone());
-                if let Some(sensor) = self.kernels.shock_sensor.filter(|_| layers.start == 0) {
-                    shock_sensor::fill_ghosts::<T>(patch, sensor, domain.is_axisymmetric, flow);
+                if let Some(sensor) = self.kernels.shock_sensor {
+                    shock_sensor::fill_ghosts::<T>(
+                        patch,
+                        sensor,
+                        domain.is_axisymmetric,
+                        flow,
+                        layers.clone(),
+                    );
                 }
             }
         });

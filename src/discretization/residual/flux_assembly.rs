@@ -2,7 +2,7 @@
 
 use super::inviscid::Inviscid;
 use super::kernels::Kernels;
-use super::shock_sensor;
+use super::{order_blending, shock_sensor};
 use crate::base::field::{Field, Index, START, shifted, signed};
 use crate::base::simd::{Reader, Real, RowView, RowViewMut, with_number, with_simd_or_dual};
 use crate::discretization::boundary::patch::BoundaryPatch;
@@ -20,6 +20,8 @@ pub struct Buffers {
     high: [Field; 2],
     stencils: Workspace,
     samples: Field,
+    /// The geometry of a row of faces, with a lower viscous order at shocks.
+    viscous_faces: Field,
     raw_viscous: [Field; 3],
     inviscid: [Field; 2],
     viscous: [Field; 2],
@@ -40,6 +42,7 @@ impl Buffers {
                 length,
                 viscous::sample::count(dimension, kernels.turbulence.variables()),
             ),
+            viscous_faces: Field::row(length, viscous::face::count(dimension)),
             raw_viscous: rows(length, terms),
             inviscid: rows(length, equation::scalar(kernels.scalars(), dimension)),
             viscous: rows(length, terms),
@@ -47,8 +50,9 @@ impl Buffers {
     }
 
     pub fn fields_mut(&mut self) -> impl Iterator<Item = &mut Field> {
-        let Self { low, high, stencils, samples, raw_viscous, inviscid, viscous } = self;
-        [low, samples]
+        let Self { low, high, stencils, samples, viscous_faces, raw_viscous, inviscid, viscous } =
+            self;
+        [low, samples, viscous_faces]
             .into_iter()
             .chain(high)
             .chain(stencils.fields_mut())
@@ -119,8 +123,7 @@ impl<const D: usize> FluxAssembly<'_, D> {
             let fluxes = [0, 1, 2].map(|i| buffers.raw_viscous[2].row_view([i, 0, 0]));
             self.raise_viscous_order(
                 fluxes,
-                0,
-                start,
+                self.viscous_faces(&mut buffers.viscous_faces, 0, start, length),
                 buffers.viscous[1].row_view_mut(START),
                 length,
             );
@@ -155,8 +158,7 @@ impl<const D: usize> FluxAssembly<'_, D> {
             let fluxes = buffers.raw_viscous.each_ref().map(|row| row.row_view(START));
             self.raise_viscous_order(
                 fluxes,
-                axis,
-                start,
+                self.viscous_faces(&mut buffers.viscous_faces, axis, start, length),
                 buffers.viscous[1].row_view_mut(START),
                 length,
             );
@@ -164,7 +166,7 @@ impl<const D: usize> FluxAssembly<'_, D> {
     }
 
     fn reconstruct(&self, buffers: &mut Buffers, axis: usize, start: Index, length: usize) {
-        let Inviscid::ByCell(reconstructor) = &self.kernels.inviscid else { return };
+        let Inviscid::ByCell(reconstructor) = &self.kernels.across(axis).0 else { return };
         buffers.high.swap(0, 1);
         let (low, high) = (buffers.low.row_view_mut(START), buffers.high[1].row_view_mut(START));
         reconstructor.row(
@@ -196,7 +198,8 @@ impl<const D: usize> FluxAssembly<'_, D> {
         };
         buffers.inviscid.swap(0, 1);
         let Buffers { low, high: highs, stencils: work, inviscid: [_, out], .. } = buffers;
-        match &self.kernels.inviscid {
+        let (inviscid, correction) = self.kernels.across(axis);
+        match &inviscid {
             Inviscid::ByCell(_) => {
                 let (left, right) =
                     (highs[high].row_view(START), low.row_view([first as isize, 0, 0]));
@@ -223,7 +226,7 @@ impl<const D: usize> FluxAssembly<'_, D> {
                 );
             }
         }
-        if let Some(correction) = &self.kernels.correction {
+        if let Some(correction) = &correction {
             let spans = self.metrics.spans[axis].row_view_along(axis, start);
             correction.add::<D>(stencils, spans, out.row_view_mut(START));
         }
@@ -248,8 +251,10 @@ impl<const D: usize> FluxAssembly<'_, D> {
         let Some(transport) = &self.kernels.transport else { return };
         buffers.raw_viscous.swap(0, 1);
         buffers.raw_viscous.swap(1, 2);
-        let rows = [self.flow, self.gradients, &self.metrics.faces[axis]]
-            .map(|field| field.row_view_along(axis, start));
+        let [cells, gradients] =
+            [self.flow, self.gradients].map(|field| field.row_view_along(axis, start));
+        let rows =
+            [cells, gradients, self.viscous_faces(&mut buffers.viscous_faces, axis, start, length)];
         transport.row::<D>(
             self.kernels.simd,
             rows,
@@ -266,11 +271,27 @@ impl<const D: usize> FluxAssembly<'_, D> {
         }
     }
 
+    /// The geometry that the viscous terms take for a row of faces.
+    fn viscous_faces<'a>(
+        &'a self,
+        buffer: &'a mut Field,
+        axis: usize,
+        start: Index,
+        length: usize,
+    ) -> RowView<'a> {
+        let faces = self.metrics.faces[axis].row_view_along(axis, start);
+        if !self.kernels.blends_viscous_order {
+            return faces;
+        }
+        let cells = self.flow.row_view_along(axis, start);
+        order_blending::lower_viscous_order::<D>(self.kernels, cells, faces, buffer, length);
+        buffer.row_view(START)
+    }
+
     fn raise_viscous_order(
         &self,
         fluxes: [RowView; 3],
-        axis: usize,
-        start: Index,
+        faces: RowView,
         out: RowViewMut,
         length: usize,
     ) {
@@ -278,7 +299,7 @@ impl<const D: usize> FluxAssembly<'_, D> {
             self.kernels.simd,
             self.kernels.scalars(),
             fluxes,
-            self.metrics.faces[axis].row_view(start),
+            faces,
             out,
             length,
         );

@@ -4,10 +4,10 @@
 //! and lets a low-diffusion flux grow a carbuncle along its front.
 
 use super::kernels::Kernels;
-use crate::base::field::{Field, START, signed};
+use crate::base::field::{Field, START};
 use crate::base::simd::{Number, Reader, Real, RowView, RowViewMut, Simd, each, with_simd_or_dual};
 use crate::discretization::boundary::patch::BoundaryPatch;
-use crate::discretization::halo::ghost;
+use crate::discretization::halo::{Layers, ghost};
 use crate::numerics::flux::{Face, Interfaces, face};
 use crate::physics::state::variable::{self, PRESSURE};
 use crate::physics::state::{Conserved, Primitive, equation};
@@ -17,11 +17,12 @@ use crate::physics::state::{Conserved, Primitive, equation};
 const JUMPS: [f64; 2] = [0.1, 0.8];
 /// The full diffusion, as a share of the fastest wave's speed. More would limit explicit steps.
 const STRENGTH: f64 = 0.25;
+/// The fraction by which it raises a cell's CFL number, since an upwind flux's own is a half.
+pub const ADDED_CFL: f64 = 2.0 * STRENGTH;
 
 /// Sets each cell's `sensor`, and the order blending that it leaves, from the pressures round it.
 pub fn sense<const D: usize>(simd: Simd, sensor: usize, flow: &mut Field, scratch: &mut Field) {
     let length = flow.cells()[0];
-    let [from, to] = JUMPS;
     for row in flow.rows() {
         with_simd_or_dual!(simd, scratch, V => {
             let lines: [Reader; D] = each!(axis in D => flow.row_view_along(axis, row).skip(PRESSURE).stencil(1, length, -2..=2));
@@ -30,20 +31,33 @@ pub fn sense<const D: usize>(simd: Simd, sensor: usize, flow: &mut Field, scratc
             for i in (0..length).step_by(V::LANES) {
                 let mut jumps = V::zero();
                 for line in &lines {
-                    for reach in 1..=2 {
-                        let (before, after): (V, V) = (line.beside(-reach, 0, i), line.beside(reach, 0, i));
-                        let jump = (after - before) / (after + before);
-                        jumps = jump.fma(jump, jumps);
-                    }
+                    jumps = add_jumps(jumps, line, i);
                 }
-                let share = ((jumps - from) * (1.0 / (to - from))).at_least(V::zero()).at_most(V::splat(1.0));
-                let strength = share.squared() * share.fma(V::splat(-2.0), V::splat(3.0));
+                let strength = ramp(jumps, JUMPS);
                 out.set(0, i, strength);
                 out.set(1, i, (V::splat(1.0) - strength) * order_blending.get::<V>(0, i));
             }
         });
         (0..2).for_each(|n| flow.copy_line(row, sensor + n, scratch, n, length));
     }
+}
+
+/// Adds the squares of the relative jumps across the cells at `i`, along one grid line.
+#[inline(always)]
+pub(super) fn add_jumps<V: Real>(mut jumps: V, line: &Reader, i: usize) -> V {
+    for reach in 1..=2 {
+        let (before, after): (V, V) = (line.beside(-reach, 0, i), line.beside(reach, 0, i));
+        let jump = (after - before) / (after + before);
+        jumps = jump.fma(jump, jumps);
+    }
+    jumps
+}
+
+/// Rises smoothly from 0 to 1.
+#[inline(always)]
+pub(super) fn ramp<V: Real>(value: V, [from, to]: [f64; 2]) -> V {
+    let share = ((value - from) * (1.0 / (to - from))).at_least(V::zero()).at_most(V::splat(1.0));
+    share.squared() * share.fma(V::splat(-2.0), V::splat(3.0))
 }
 
 /// A no-slip wall's own face gets no diffusion, which would pass for friction. In axisymmetric flow no
@@ -53,12 +67,16 @@ pub fn fill_ghosts<T: Number>(
     sensor: usize,
     is_axisymmetric: bool,
     flow: &mut Field,
+    layers: Layers,
 ) {
     let is_shut = patch.condition.is_no_slip() || is_axisymmetric && patch.condition.is_wall();
     let sign = if is_shut { -1.0 } else { 1.0 };
-    for cell in patch.region.cells.iter() {
-        let [value, order_blending]: [T; 2] = [0, 1].map(|n| flow.load(signed(cell), sensor + n));
-        flow.store(ghost(&patch.region, cell, 0), sensor, &[value * sign, order_blending]);
+    for layer in layers {
+        for cell in patch.region.cells.iter() {
+            let [value, order_blending]: [T; 2] =
+                [0, 1].map(|n| flow.load(patch.inside(cell, layer), sensor + n));
+            flow.store(ghost(&patch.region, cell, layer), sensor, &[value * sign, order_blending]);
+        }
     }
 }
 

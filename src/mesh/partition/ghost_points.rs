@@ -38,6 +38,11 @@ pub struct Surroundings {
 }
 
 impl Surroundings {
+    /// Takes no point as regular, so that the tile keeps its finite-volume metrics.
+    pub fn clear(&mut self) {
+        self.sources.points.fill([f64::NAN; 3]);
+    }
+
     pub fn is_regular(&self, point: Index) -> bool {
         !self.sources.point(from_fn(|axis| (point[axis] + self.margin[axis]) as usize))[0].is_nan()
     }

@@ -120,7 +120,11 @@ fn deal(
                 whole.as_ref().expect("the root has the grid").surroundings(tile)
             })
         });
-        domain.raise_order(own.collect());
+        let mut own: Vec<_> = own.collect();
+        if setup.scheme.keeps_finite_volume_metrics(physics) {
+            own.iter_mut().for_each(|surroundings| surroundings.clear());
+        }
+        domain.raise_order(own);
     }
     domain.measure_wall_distance(&walls);
     if physics.model.resolves_eddies() {

@@ -3,7 +3,7 @@
 use super::cfl_controller::{CflController, StepReport};
 use super::update_limit;
 use crate::discretization::problem::{Method, SolverOptions};
-use crate::solver::level::{Level, VACUUM};
+use crate::solver::level::Level;
 use crate::solver::linear::{self, Step};
 
 impl Level {
@@ -69,7 +69,7 @@ impl Level {
                 &mut trial.flow,
             );
             attempt.limit_ratio =
-                ranks.max(if lowest > VACUUM { limit_ratio } else { f64::INFINITY });
+                ranks.max(if lowest > self.vacuum { limit_ratio } else { f64::INFINITY });
             discretization.residual(&mut trial.flow, &mut trial.residual, workspace);
             let [steady, unsteady] = pseudo_time.norms::<D>(discretization, now, trial);
             attempt.residual_ratio = unsteady / *norm;

@@ -8,7 +8,7 @@ use crate::mesh::grid::{Range, Side};
 use crate::physics::state::equation;
 use crate::physics::state::variable::{self, VELOCITY};
 use crate::solver::divergence::Divergence;
-use crate::solver::level::{Level, VACUUM};
+use crate::solver::level::Level;
 
 /// Cells whose strain is at least this share of the worst one's are in trouble too.
 const COMPANY: f64 = 0.1;
@@ -22,7 +22,8 @@ impl Level {
         let cells = self.now.flow[tile].row_view(cell).reader(count, 1);
         let change = self.change[tile].row_view(cell).reader(count, 1);
         let strain = |unknown| {
-            let near_vacuum = unknown < VELOCITY && cells.get::<f64>(unknown, 0) < 2.0 * VACUUM;
+            let near_vacuum =
+                unknown < VELOCITY && cells.get::<f64>(unknown, 0) < 2.0 * self.vacuum;
             let is_lost = near_vacuum || !self.now.residual[tile].get(cell, unknown).is_finite();
             let limit_ratio: f64 = limit_ratio(&cells, &change, unknown, 0);
             (if is_lost { f64::MAX } else { limit_ratio.at_least(0.0).at_most(1e300) }, unknown)

@@ -92,6 +92,9 @@ fn find_terms<V: Real, const D: usize>(level: &Level, tile: usize, row: Index, o
                 (speed.fma(face.area, crossing), face.area.fma(face.area, squares));
         }
         let mut rate = crossing * per_volume * 0.5;
+        if let Some(sensor) = kernels.shock_sensor {
+            rate = (rate * kernels.sensor_cfl).fma(states.get(sensor, i), rate);
+        }
         if discretization.braking > 0.0 {
             rate = rate + V::splat(discretization.braking) / state.density;
         }

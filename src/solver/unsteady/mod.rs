@@ -77,10 +77,14 @@ impl Unsteady {
 
     /// The clock as the next step will leave it, but for what its solution takes.
     pub fn next(&self) -> Clock {
-        let length = match self.timing.time_step {
+        self.after(match self.timing.time_step {
             TimeStep::Seconds(step) => step,
             TimeStep::Cfl(cfl) => cfl / self.survey.fastest * self.unit,
-        };
+        })
+    }
+
+    /// The same, for a step of `length` seconds.
+    fn after(&self, length: f64) -> Clock {
         let mut next = self.clock.after(length, self.timing.end);
         next.cfl = next.step() / self.unit * self.survey.fastest;
         next

@@ -6,11 +6,12 @@
 use super::{Clock, Unsteady};
 use crate::base::field::{Field, shifted};
 use crate::base::simd::with_simd;
+use crate::discretization::problem::TimeStep;
 use crate::mesh::metrics::{Metrics, cell};
 use crate::numerics::flux::face::{AREA, SPEED};
 use crate::physics::state::variable::{self, DENSITY, PRESSURE};
 use crate::physics::state::{Conserved, MAX_EQUATIONS, MAX_TURBULENCE, Primitive, equation};
-use crate::solver::level::{Level, VACUUM};
+use crate::solver::level::Level;
 use crate::solver::{CflController, Divergence};
 
 /// The flow at `time`, in steps, is the start plus `own` times the latest slope and `of_sum` times
@@ -44,6 +45,9 @@ pub const RK4: &[Stage] = &[
 pub const STABLE_CFL: f64 = 1.5;
 /// How often a step is taken again, with more cells at first order.
 const MOST_RETRIES: usize = 4;
+/// How often it is then also halved, if a CFL number sets it. The waves that leave a strong jump are
+/// faster than any in the cells beside it, so its first steps are too long.
+const MOST_HALVINGS: usize = 8;
 
 /// Where a moving cell's volume at the step's start is, the sum of its slopes, and a stage's slope.
 mod growth {
@@ -65,7 +69,11 @@ impl Unsteady {
         if std::mem::take(&mut controller.first_order_cells) > 0 {
             level.set_order_blending(1.0);
         }
-        let mut retries = if next.cfl > STABLE_CFL { 0 } else { MOST_RETRIES };
+        let halvings = match self.timing.time_step {
+            TimeStep::Cfl(_) => MOST_HALVINGS,
+            TimeStep::Seconds(_) => 0,
+        };
+        let mut retries = if next.cfl > STABLE_CFL { 0 } else { MOST_RETRIES + halvings };
         while !self.try_stages(level, stages, next)? {
             level.note_failed_change();
             if retries == 0 {
@@ -73,6 +81,9 @@ impl Unsteady {
             }
             level.put_grid(self.instant(self.clock.time()))?;
             controller.first_order_cells = level.fall_back();
+            if retries <= halvings {
+                *next = self.after(0.5 * next.step());
+            }
             (retries, controller.rejected_steps) = (retries - 1, controller.rejected_steps + 1);
         }
         std::mem::swap(&mut level.now, &mut level.trial);
@@ -149,6 +160,8 @@ impl Level {
         step: f64,
         growths: Option<&[Field]>,
     ) -> bool {
+        // These steps follow the flow itself, which may leave a vacuum. So their floor lies far lower.
+        let floor = self.vacuum.powi(2);
         let Self { discretization, now, trial, change, .. } = self;
         let (count, gamma, mut is_physical) =
             (discretization.unknowns, discretization.kernels.gamma, true);
@@ -202,7 +215,7 @@ impl Level {
                     is_physical = flow
                         .line(row, variable, length)
                         .iter()
-                        .fold(is_physical, |all, &value| all & (value > VACUUM));
+                        .fold(is_physical, |all, &value| all & (value > floor));
                 }
             }
         }
