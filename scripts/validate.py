@@ -13,6 +13,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+import validate_blasts
 import validate_hypersonic
 import validate_internal
 import validate_rotors
@@ -30,7 +31,9 @@ GROUPS: dict[str, tuple[Callable[[Solver, Figure], Iterator[Verdict]], tuple[flo
     "nozzles": (validate_internal.nozzles, (12, 4)),
     "sajben": (validate_internal.sajben, (12, 4)),
     "ducts": (validate_internal.ducts, (10, 5)),
+    "cusp2": (validate_internal.cusp2, (14, 4)),
     "blunt-body": (validate_hypersonic.blunt_body, (10, 5)),
+    "heating": (validate_hypersonic.heating, (12, 4)),
     "flare": (validate_hypersonic.flare, (12, 4.5)),
     "mhd": (validate_hypersonic.mhd, (14, 4)),
     "waves": (validate_unsteady.waves, (14, 4)),
@@ -39,6 +42,7 @@ GROUPS: dict[str, tuple[Callable[[Solver, Figure], Iterator[Verdict]], tuple[flo
     "scheme-table": (validate_schemes.table, (0, 0)),
     "scheme-adaptive": (validate_schemes.adaptive, (0, 0)),
     "shocks": (validate_schemes.shocks, (14, 10)),
+    "blasts": (validate_blasts.blasts, (14, 8)),
     "taylor-green": (validate_unsteady.taylor_green, (14, 4)),
     "pitching": (validate_unsteady.pitching, (11, 4.5)),
     "cylinder": (validate_unsteady.cylinder, (11, 4)),

@@ -7,6 +7,7 @@ import numpy
 from matplotlib.figure import Figure
 
 from runs import SHARED, Run, Solver, converged, expectations, shipped
+from steady_matrix import Case
 from verdicts import Verdict, condition, unchecked, verdict
 from views import Array, read_block, wall_line
 
@@ -99,6 +100,43 @@ def blunt_body(solver: Solver, figure: Figure) -> Iterator[Verdict]:
     yield verdict("blunt-body", "cp at the nose", peak, 1.8317, 0.02, "Rayleigh's pitot formula")
 
 
+def heating(solver: Solver, figure: Figure) -> Iterator[Verdict]:
+    sphere, cylinder = figure.subplots(1, 2)
+    wall = 'physics.model = "laminar"\nboundary = [{{ patch = "nose", type = "wall", {} }}]\n'
+    for cells in (40, 80, 160):
+        case = Case(
+            f"hemisphere-{cells}",
+            f"nose = {{ cells = [{cells}, 64], half = true, first_spacing = 1e-4 }}",
+            "mesh.scale = 0.05\nflow = { mach = 5, pressure = 500, temperature = 80 }\n"
+            "physics.axisymmetric = true\n" + wall.format("temperature = 300"),
+        )
+        run, name = solver.run(case.write(solver.folder)), f"hemisphere, {cells} cells"
+        faces = wall_line(run, "nose")[2]
+        flux = faces["heat_flux"] / 1e3
+        sphere.plot(numpy.degrees(numpy.arcsin(faces["y"])), flux, label=f"{cells} cells")
+        yield converged(name, run)
+        yield verdict(name, "kW/m² on the axis", flux[0], 30.4, 2.1, "Fay and Riddell")
+        yield condition(name, "largest kW/m²", flux.max(), "on the axis", flux[0] == flux.max())
+    sphere.plot(0, 30.4, "ko", label="Fay and Riddell")
+    sphere.set(title="Hemisphere at Mach 5", xlabel="degrees from the nose", ylabel="kW/m²")
+
+    for cells in (64, 192):
+        case = Case(
+            f"cylinder-{cells}",
+            f"nose = {{ cells = [60, {cells}], first_spacing = {6.4e-4 / cells} }}",
+            "flow = { mach = 17.6, density = 0.001, temperature = 200 }\n"
+            + wall.format("temperature = 500"),
+        )
+        run, name = solver.run(case.write(solver.folder)), f"cylinder, {cells} cells"
+        faces = wall_line(run, "nose")[2]
+        flux = faces["heat_flux"] / 1e4
+        cylinder.plot(numpy.degrees(numpy.arcsin(faces["y"])), flux, label=f"{cells} cells")
+        yield converged(name, run)
+        yield verdict(name, "W/cm² at the nose", flux.max(), 51, 3.6, "Fay and Riddell")
+        yield verdict(name, "cp at the nose", faces["cp"].max(), 1.837, 0.037, "Rayleigh")
+    cylinder.set(title="Cylinder at Mach 17.6", xlabel="degrees from the nose", ylabel="W/cm²")
+
+
 def mhd(solver: Solver, figure: Figure) -> Iterator[Verdict]:
     channel, plate, nose = figure.subplots(1, 3)
     run = solver.run(shipped("hartmann"))
@@ -129,6 +167,11 @@ def mhd(solver: Solver, figure: Figure) -> Iterator[Verdict]:
         yield converged(name, run)
         yield condition(name, "stand-off", standoff, "grows with the field", standoff > last)
         last = standoff
+    run = solver.run(shipped("mhd-dipole"))
+    x, y = shock_radii(run)
+    nose.plot(x, y, "--", label="a dipole of 0.1 T, 300 S/m")
+    yield converged("mhd-dipole", run)
+    yield unchecked("mhd-dipole", "stand-off", -1 - x[0])
     angles = numpy.linspace(0, numpy.pi / 2)
     nose.fill_between(-numpy.cos(angles), numpy.sin(angles), color="grey")
     nose.set(title="Mach 10: the bow shock", xlabel="x / radius", aspect=1, ylim=(0, 2))

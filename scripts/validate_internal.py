@@ -130,3 +130,24 @@ def ducts(solver: Solver, figure: Figure) -> Iterator[Verdict]:
         yield verdict(
             name, "mass flow out, kg/s", outflow, -inflow, -1e-5 * inflow, "that which enters"
         )
+
+
+def cusp2(solver: Solver, figure: Figure) -> Iterator[Verdict]:
+    """The three cases of Hu and Zha, with their flux and model."""
+    walls = {"transition-nozzle": "upper", "bump-channel": "lower", "cascade-3d": "blade"}
+    for axes, (name, wall) in zip(figure.subplots(1, 3), walls.items(), strict=True):
+        settings = ["scheme.flux=cusp2", ALGEBRAIC, "solver.residual_drop=6"]
+        settings += [] if name == "cascade-3d" else ["mesh.coarsen=1"]
+        run = solver.run(shipped(name), *settings, "solver.max_iterations=300", ranks=solver.ranks)
+        x, pressure, faces = wall_line(run, wall)
+        planes = numpy.unique(faces["k"])
+        is_shown = faces["k"] == planes[0 if name == "transition-nozzle" else len(planes) // 2]
+        axes.plot(x[is_shown], pressure[is_shown] / 1e3, ".-", ms=3, lw=0.6)
+        axes.set(title=f"{name}: wall pressure, mid-plane", xlabel="x", ylabel="kPa")
+        yield converged(name, run)
+        inflow, outflow = (
+            run.summary["boundaries"][end]["mass_flow"] for end in ("inflow", "outflow")
+        )
+        yield verdict(
+            name, "mass flow out, kg/s", outflow, -inflow, -1e-4 * inflow, "that which enters"
+        )

@@ -54,13 +54,19 @@ const SHIPPED: &[Shipped] = &shipped![
     "hartmann",
     "mhd-plate",
     "mhd-blunt-body",
+    "mhd-dipole",
     "sod",
     "slow-contact",
     "lax",
+    "strong-shock-tube",
+    "double-rarefaction",
     "shu-osher",
     "titarev-toro",
     "blast-waves",
+    "sedov",
+    "implosion",
     "riemann-2d",
+    "regular-reflection",
     "double-mach",
     "forward-step",
     "rayleigh-taylor",
@@ -75,6 +81,7 @@ const SHIPPED: &[Shipped] = &shipped![
     "isogai",
     "agard445" with "modes.csv" with "measured.csv",
     "cascade",
+    "cascade-3d",
     "rotor37" with "inlet.csv",
     "rotor37-flutter" with "inlet.csv" with "modes.csv"
 ];
@@ -98,7 +105,7 @@ fn list() -> Result<()> {
     let mut listing = String::from("Copy one of these with: fulmar new NAME [DIR]\n");
     for Shipped { name, case, .. } in SHIPPED {
         let title: Option<String> = TomlFile::parse(Path::new(name), case)?.get("title")?;
-        listing += &format!("\n  {name:19}{}", title.unwrap_or_default());
+        listing += &format!("\n  {name:20}{}", title.unwrap_or_default());
     }
     println!("{listing}");
     Ok(())

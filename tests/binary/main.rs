@@ -43,6 +43,7 @@ mod shared_data;
 mod shipped;
 mod shocks;
 mod spectra;
+mod strong_shocks;
 mod structures;
 mod study;
 mod support;
