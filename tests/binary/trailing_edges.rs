@@ -47,8 +47,8 @@ fn a_c_grid_gives_the_lift_of_the_blunt_section_as_an_o_grid_does() {
 #[test]
 fn a_run_stays_on_the_closed_edge_that_it_began_with_and_says_so() {
     let study = begun_in("out");
-    let closed = lift(&study, "closed", "mesh.file=closed.toml");
-    assert_near(lift(&study, "warm", "--from out"), closed, 1e-6);
+    let closed = lift(&study, "closed", "mesh.file=closed.toml scheme.revision=1");
+    assert_near(lift(&study, "warm", "--from out scheme.revision=1"), closed, 1e-6);
     // The second restart is from a checkpoint of this version.
     study.run(2, "--restart solver.max_iterations=5").expect_code(5);
     let said = study.run(0, "--restart").expect_code(0);
@@ -68,7 +68,7 @@ fn the_new_points_of_a_sweep_share_the_grid_of_its_old_ones() {
     let said = crate::support::fulmar(&study.path(""), &words).expect_code(0);
     assert!(said.stderr.contains(OLD_GRID), "{}", said.stderr);
     for alpha in 1..=3 {
-        let options = format!("--fresh mesh.file=closed.toml flow.alpha={alpha}");
+        let options = format!("--fresh mesh.file=closed.toml scheme.revision=1 flow.alpha={alpha}");
         let found = study.number(&format!("out/runs/point-{alpha}"), "cl");
         assert_near(found, lift(&study, "closed", &options), 1e-6);
     }
