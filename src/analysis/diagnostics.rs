@@ -73,7 +73,9 @@ impl Solver {
                 if normal_mach(&given) > 1.0 {
                     let ratio = inside.pressure / given.pressure;
                     // A cell halfway through a strong shock is still supersonic.
-                    let slowed = (0.2 * normal_mach(&given)).max(1.0);
+                    let mach = normal_mach(&given);
+                    let slowed =
+                        if ratio > 0.25 * mach * mach { (0.2 * mach).max(1.0) } else { 1.0 };
                     let ratio = if normal_mach(&inside) < slowed { ratio } else { 1.0 };
                     faces.push((self.face_area(patch, cell), ratio));
                 }

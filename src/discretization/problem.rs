@@ -264,9 +264,20 @@ impl Scheme {
     /// with a slight kink. Beside a plane or an axis of symmetry that kink crosses a bow shock at its
     /// tip, and the vorticity that it makes there reaches the stagnation point.
     pub fn keeps_finite_volume_metrics(&self, physics: &Physics) -> bool {
+        self.has_shocks_and(physics, |condition| *condition == Condition::Symmetry)
+            || self.keeps_finite_volume_fluxes(physics)
+    }
+
+    /// Whether it also leaves out its central correction, which gains no order behind a captured shock,
+    /// and moves the heating of a separated layer away from the measurements.
+    pub fn keeps_finite_volume_fluxes(&self, physics: &Physics) -> bool {
+        self.splitting.is_none() && self.has_shocks_and(physics, |condition| condition.is_no_slip())
+    }
+
+    fn has_shocks_and(&self, physics: &Physics, is_wanted: impl Fn(&Condition) -> bool) -> bool {
         self.revision >= SchemeRevision::Second
             && physics.smears_shocks
-            && physics.boundaries.iter().any(|boundary| boundary.condition == Condition::Symmetry)
+            && physics.boundaries.iter().any(|boundary| is_wanted(&boundary.condition))
     }
 }
 

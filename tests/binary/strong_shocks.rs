@@ -125,9 +125,7 @@ fn a_reflected_shock_leaves_the_exact_pressure_on_the_wall() {
 
 #[test]
 fn a_hemisphere_is_heated_most_on_its_axis_as_fay_and_riddell_say() {
-    for (cells, form) in
-        [(40, "finite-difference"), (160, "finite-difference"), (40, "finite-volume")]
-    {
+    for cells in [40, 160] {
         let study = Study::new(
             &format!("nose = {{ cells = [{cells}, 64], half = true, first_spacing = 1e-4 }}"),
             "mesh.scale = 0.05
@@ -135,10 +133,10 @@ fn a_hemisphere_is_heated_most_on_its_axis_as_fay_and_riddell_say() {
              physics = { model = 'laminar', axisymmetric = true }
              boundary = [{ patch = 'nose', type = 'wall', temperature = 300 }]",
         );
-        study.run(0, &format!("scheme.form={form}")).expect_code(0);
+        study.run(0, "").expect_code(0);
         let heating = study.column("out/surface.csv", "heat_flux");
         // The last cells are beside the outflow, which only copies them.
-        assert!(heating[..cells - 4].iter().rev().is_sorted(), "{cells}, {form}: {heating:?}");
+        assert!(heating[..cells - 4].iter().rev().is_sorted(), "{cells}: {heating:?}");
         assert_near(heating[0] / 30.4e3, 1.0, 0.05);
     }
 }

@@ -66,7 +66,8 @@ impl Kernels {
             simd,
             gamma: physics.gas.gamma,
             inviscid: Inviscid::new(physics, scheme, simd, dimension, order_blending),
-            correction: Inviscid::correction(physics, scheme, simd, order_blending),
+            correction: Inviscid::correction(physics, scheme, simd, order_blending)
+                .filter(|_| !scheme.keeps_finite_volume_fluxes(physics)),
             flux: scheme.flux,
             low_mach: LowMach::new(physics.typical_mach())
                 .filter(|_| is_revised && scales_dissipation),
