@@ -7,4 +7,5 @@ pub mod halo;
 pub mod problem;
 pub mod residual;
 pub mod source;
+mod typical_mach;
 pub mod units;

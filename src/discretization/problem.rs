@@ -4,7 +4,6 @@ use serde::{Deserialize, Serialize};
 
 use super::boundary::formulas::Formulas;
 use super::boundary::{Boundary, Condition};
-use super::units::Units;
 use crate::base::expression::Expression;
 use crate::base::vector::{Vector, scale, sub};
 use crate::mesh::annulus::Annulus;
@@ -65,20 +64,6 @@ impl Physics {
         self.gas.mach(&self.free_stream)
     }
 
-    /// That of the fastest gas that is known before the flow is solved.
-    pub fn typical_mach(&self) -> f64 {
-        let given = self.boundaries.iter().filter_map(|boundary| match boundary.condition {
-            Condition::Farfield(state) | Condition::Fixed(state) => Some(state),
-            _ => None,
-        });
-        let fastest =
-            given.chain([self.oncoming()]).map(|state| self.gas.mach(&state)).fold(0.0, f64::max);
-        if fastest > 0.0 && self.initial.is_none() {
-            return fastest;
-        }
-        fastest.max(self.reference.velocity / Units::of(self).velocity)
-    }
-
     /// Of the reference values.
     pub fn reynolds(&self) -> f64 {
         let Reference { density, velocity, pressure, length, .. } = self.reference;
@@ -134,6 +119,8 @@ impl Physics {
 pub struct Span {
     pub direction: Vector,
     pub width: f64,
+    /// From the body to the nearest point of the far field.
+    pub clearance: f64,
 }
 
 /// The grid turns as a whole, and the flow is seen from it. Velocities stay absolute.

@@ -6,6 +6,7 @@ pub mod level;
 pub mod linear;
 mod resume;
 pub mod scalar_law;
+mod slow_start;
 pub mod steady;
 pub mod surface;
 #[cfg(test)]
@@ -121,7 +122,7 @@ impl Solver {
             .for_each(|Aeroelastic { structure, state, .. }| structure.disturb(&mut state.modal));
         let Level { discretization, now, .. } = &*level;
         let vortex = discretization.point_vortex.as_ref();
-        let circulation = vortex.map(|vortex| vortex.find(&discretization.domain, &now.flow).0);
+        let circulation = vortex.map(|vortex| vortex.after(0.0, &discretization.domain, &now.flow));
         let clock = Clock { circulation, ..Clock::default() };
         self.unsteady.insert(Unsteady::new(clock, &self.setup, level)).settle(level)?;
         level.feel_forces();

@@ -64,6 +64,9 @@ impl Solver {
             level.linearise(&self.setup.solver_options, controller);
         }
         fill(Snapshot::Now, &level.discretization.domain, &mut level.now.flow)?;
+        if controller.is_none() {
+            level.slow_to_stream();
+        }
         level.accept_flow();
         if controller.is_none() {
             level.feel_forces();

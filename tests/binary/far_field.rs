@@ -72,3 +72,23 @@ fn a_swept_wing_of_endless_span_has_the_vortex_of_its_section() {
         .expect_code(0);
     assert_near(wing.number("out", "cl") / (3.0 * 0.64) / section.number("out", "cl"), 1.0, 3e-3);
 }
+
+#[test]
+fn the_vortex_leaves_with_the_wake_once_the_lift_is_gone() {
+    let study = lifting_airfoil(10, 0.3);
+    study.run(0, "mesh.coarsen=1").expect_code(0);
+    let level = "motion.pitch='-4*min(t/0.1,1)' time.step=0.04 time.steps=30";
+    study.run(0, &format!("mesh.coarsen=1 {level} --restart")).expect_code(0);
+    assert_near(study.number("out", "cl"), 0.0, 1e-3);
+}
+
+#[test]
+fn a_steady_airfoil_may_go_on_in_flight() {
+    let study = lifting_airfoil(10, 0.3);
+    study.run(0, "mesh.coarsen=1").expect_code(0);
+    let steady = study.number("out", "cl");
+    study
+        .run(0, "mesh.coarsen=1 motion.velocity=[0,-5] time.step=1e-2 time.steps=4 --restart")
+        .expect_code(0);
+    assert!(study.number("out", "cl") > 1.2 * steady);
+}

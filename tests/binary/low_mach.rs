@@ -49,3 +49,30 @@ fn the_first_revision_is_the_released_scheme() {
     let said = study.run(0, "scheme.revision=3 --fresh").expect_code(2).stderr;
     assert!(said.contains("must be 1 or 2"), "{said}");
 }
+
+#[test]
+fn a_slow_run_starts_from_a_fast_one() {
+    let study = Study::airfoil();
+    study.run(0, "--out fast").expect_code(0);
+    study.run(0, "flow.mach=0.005 --out cold").expect_code(0);
+    study.run(2, "flow.mach=0.005 solver.max_iterations=60 --from fast").expect_code(0);
+    assert_near(study.number("out", "cl"), study.number("cold", "cl"), 1e-4);
+}
+
+#[test]
+fn a_stream_too_slow_for_a_double_is_warned_of() {
+    let study = Study::airfoil();
+    for (mach, is_warned) in [(1e-6, true), (1e-3, false)] {
+        let said = study.give_to("check", 0, &format!("flow.mach={mach}")).expect_code(0).stderr;
+        assert_eq!(said.contains("round-off"), is_warned, "{said}");
+    }
+}
+
+#[test]
+fn fast_pitching_in_a_slow_stream_costs_no_more_than_without_the_scaling() {
+    let study = Study::airfoil();
+    let fast = "flow.mach=0.003 motion.pitch='5*sin(1500*t)' time.step=1e-4 time.steps=8";
+    study.run(0, fast).expect_code(0);
+    study.run(0, &format!("{fast} scheme.revision=1 --out bare")).expect_code(0);
+    assert!(study.number("out", "work") < 1.5 * study.number("bare", "work"));
+}

@@ -82,7 +82,6 @@ fn airfoil() -> Block {
 fn an_airfoil_that_flies_through_still_air_has_the_forces_of_one_in_a_wind() {
     let case = "flow = { mach = 0.5, alpha = 4, reynolds = 500 }
         physics.model = 'laminar'
-        scheme.point_vortex = false # only a body at rest can have one
         reference = { length = 4, area = 4, moment_center = [-1, 0] }
         time = { step = 0.01, steps = 6, residual_drop = 9, subiterations = 60 }";
     let forces = |study: &Study, options: &str| {

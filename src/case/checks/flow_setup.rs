@@ -118,3 +118,16 @@ pub fn thin_euler_cell(
         block_faces.text(face)
     ))
 }
+
+/// A double holds too few digits of a slower stream's changes of pressure.
+const SLOWEST_MACH: f64 = 1e-4;
+
+pub fn stream_lost_in_round_off(physics: &Physics) -> Option<String> {
+    let mach = physics.mach();
+    (mach > 0.0 && mach < SLOWEST_MACH && physics.initial.is_none()).then(|| {
+        format!(
+            "at Mach {mach:.1e} the changes of pressure are lost in round-off, so the result may be wrong. \
+             Solve it at Mach 0.001 and the same Reynolds number, which gives the same coefficients"
+        )
+    })
+}

@@ -165,6 +165,7 @@ impl Case {
             .try_for_each(|&way| axisymmetry::require_axial_stream(&physics, way))
             .map_err(in_case)?;
         warnings.extend(flow_setup::supersonic_inflow(&physics));
+        warnings.extend(flow_setup::stream_lost_in_round_off(&physics));
         warnings.extend(flow_setup::baldwin_lomax_without_wall(&physics));
         warnings.extend(flow_setup::closed_domain(&physics).filter(|_| self.timing.is_none()));
         warnings.extend(flow_setup::des_without_3d_or_time(

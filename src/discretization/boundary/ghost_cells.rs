@@ -5,7 +5,7 @@
 
 use std::array::from_fn;
 
-use super::patch::{BoundaryPatch, FaceVector};
+use super::patch::BoundaryPatch;
 use super::{Condition, open, point_vortex};
 use crate::base::field::{Field, Index, shifted};
 use crate::base::simd::{Dual, Number, SimdVector};
@@ -107,8 +107,8 @@ pub struct Ghosts<'a> {
     pub turbulence: &'a Turbulence,
     /// The pressure of each face, if an outlet controller sets it.
     pub outlet_pressures: Option<&'a [Dual<f64>]>,
-    /// What a point vortex adds to a far field's velocity at each face, if there is one.
-    pub induced: &'a [FaceVector],
+    /// What a point vortex adds to a far field at each face, if there is one.
+    pub induced: &'a [point_vortex::Induced],
     pub low_mach: Option<LowMach>,
     /// Whether [`Ghosts::fill_open`] closes the patch.
     pub is_second_order: bool,
@@ -154,11 +154,7 @@ impl Ghosts<'_> {
             },
             Condition::Farfield(outside) => {
                 let outside = match self.induced.get(face) {
-                    Some(&induced) => point_vortex::disturbed(
-                        gamma,
-                        &outside.constant(),
-                        SimdVector::from_dual(induced),
-                    ),
+                    Some(&induced) => point_vortex::disturbed(gamma, &outside.constant(), induced),
                     None => outside.constant(),
                 };
                 open(open::farfield(gamma, state, &seen(outside), normal, scale(outside.pressure)))

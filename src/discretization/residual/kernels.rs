@@ -3,7 +3,8 @@
 use super::inviscid::Inviscid;
 use super::{order_blending, shock_sensor};
 use crate::base::simd::Simd;
-use crate::discretization::problem::{Model, Physics, Scheme, SchemeRevision};
+use crate::discretization::problem::{Model, Physics, Scheme, SchemeRevision, TimeMethod, Timing};
+use crate::discretization::typical_mach::typical_mach;
 use crate::discretization::units::Units;
 use crate::numerics::convection::correction::Correction;
 use crate::numerics::flux::Flux;
@@ -47,11 +48,12 @@ impl Kernels {
     pub fn new(
         physics: &Physics,
         scheme: &Scheme,
-        is_explicit: bool,
+        timing: Option<Timing>,
         simd: Simd,
         dimension: usize,
     ) -> Self {
         let is_revised = scheme.revision >= SchemeRevision::Second;
+        let is_explicit = timing.is_some_and(|timing| timing.method != TimeMethod::Bdf2);
         // The scaled dissipation of pressure would shorten an explicit step.
         let scales_dissipation =
             !is_explicit && scheme.splitting.is_none() && !physics.smears_shocks;
@@ -69,7 +71,8 @@ impl Kernels {
             correction: Inviscid::correction(physics, scheme, simd, order_blending)
                 .filter(|_| !scheme.keeps_finite_volume_fluxes(physics)),
             flux: scheme.flux,
-            low_mach: LowMach::new(physics.typical_mach())
+            low_mach: typical_mach(physics, timing)
+                .and_then(LowMach::new)
                 .filter(|_| is_revised && scales_dissipation),
             scalar_blending: is_revised.then_some(order_blending),
             has_second_order_boundaries: is_revised,

@@ -28,7 +28,7 @@ use super::boundary::outlet_controller::{OutletController, OutletPressures};
 use super::boundary::point_vortex::{InducedVelocities, PointVortex};
 use super::boundary::prescribed::Prescribed;
 use super::domain::Domain;
-use super::problem::{Physics, Scheme};
+use super::problem::{Physics, Scheme, Timing};
 use super::source::axisymmetric::AxisymmetricSource;
 use super::source::coriolis::Coriolis;
 use super::source::gravity::Gravity;
@@ -93,11 +93,16 @@ pub struct Evaluated<'a> {
 
 impl Discretization {
     /// Collective.
-    pub fn new(mut domain: Domain, physics: &Physics, scheme: &Scheme, is_explicit: bool) -> Self {
+    pub fn new(
+        mut domain: Domain,
+        physics: &Physics,
+        scheme: &Scheme,
+        timing: Option<Timing>,
+    ) -> Self {
         domain.set_rotating_frame(physics);
         domain.lay_inlets(physics);
         let (dimension, units) = (domain.dimension(), Units::of(physics));
-        let kernels = Kernels::new(physics, scheme, is_explicit, domain.simd, dimension);
+        let kernels = Kernels::new(physics, scheme, timing, domain.simd, dimension);
         let mut body_forces: Vec<Box<dyn Source>> = Vec::new();
         let gravity =
             scale(physics.gravity.unwrap_or_default(), units.length / units.velocity.powi(2));
@@ -115,7 +120,7 @@ impl Discretization {
                 sealed[patch.tile].push(number);
             }
         }
-        let stream = units.state(&physics.free_stream, &domain.partition);
+        let stream = units.state(&physics.oncoming(), &domain.partition);
         if physics.is_axisymmetric {
             body_forces.push(Box::new(AxisymmetricSource(kernels.transport)));
         }

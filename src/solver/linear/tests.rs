@@ -24,8 +24,10 @@ fn assert_exact<const D: usize, const N: usize>(
         let mut found = Sample::new(recipe, &settings, simd, &state);
         let (ordering, mut graph, _) = Ordering::new(&mut found.discretization.domain);
         let Sample { discretization, flow, workspace, .. } = &found;
-        let (mut blocks, pseudo_time_term) =
-            (Blocks::new(graph.columns.len()), discretization.domain.fields(0, pseudo_time::term::COUNT));
+        let (mut blocks, pseudo_time_term) = (
+            Blocks::new(graph.columns.len()),
+            discretization.domain.fields(0, pseudo_time::term::COUNT),
+        );
         Linearisation::<D, N> {
             evaluated: discretization.evaluated(flow, workspace),
             pseudo_time_term: &pseudo_time_term,
@@ -114,7 +116,8 @@ fn the_jacobian_is_exact_with_a_magnetic_field_about_an_axis_and_with_other_flux
 #[test]
 fn the_jacobian_is_exact_in_slow_uniform_flow() {
     let recipe = "box = { cells = [9, 7], warp = 0.06, periodic = ['x', 'y'] }";
-    let settings = "physics.model = 'euler'\nflow.mach = 0.02\nscheme.flux = 'roe'\nscheme.revision = 2";
+    let settings =
+        "physics.model = 'euler'\nflow.mach = 0.02\nscheme.flux = 'roe'\nscheme.revision = 2";
     let stream = |_| State { velocity: [0.02, 0.01, 0.0], ..wavy([0.0; 3], 2) };
     assert_exact::<2, 4>(recipe, settings, stream, rough);
 }

@@ -4,7 +4,7 @@ use crate::base::parallel::Ranks;
 use crate::base::simd::Simd;
 use crate::discretization::boundary::Condition;
 use crate::discretization::domain::Domain;
-use crate::discretization::problem::{Form, Model, SchemeRevision, TimeMethod};
+use crate::discretization::problem::{Form, Model, SchemeRevision};
 use crate::discretization::residual::Discretization;
 use crate::discretization::residual::algebraic_viscosity::AlgebraicViscosity;
 use crate::discretization::units::Units;
@@ -130,8 +130,8 @@ fn deal(
     if physics.model.resolves_eddies() {
         domain.measure_cell_lengths();
     }
-    let is_explicit = setup.timing.is_some_and(|timing| timing.method != TimeMethod::Bdf2);
-    let mut discretization = Discretization::new(domain, physics, &setup.scheme, is_explicit);
+
+    let mut discretization = Discretization::new(domain, physics, &setup.scheme, setup.timing);
     if !finest || physics.motion.is_none() {
         discretization.domain.high_order.fill_with(|| None);
     }

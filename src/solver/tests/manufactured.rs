@@ -51,14 +51,14 @@ impl Source for Forcing {
 }
 
 /// The mean error of each unknown, after converging from the free stream.
-fn errors(model: &str, dimension: usize, length: usize) -> Vec<f64> {
+fn errors(model: &str, form: &str, dimension: usize, length: usize) -> Vec<f64> {
     let recipe = format!(
         "[box]\ncells = {:?}\nperiodic = {:?}\nwarp = 0.04\nsides = {{ jmax = 'symmetry' }}",
         vec![length; dimension],
         &["x", "z"][..dimension - 1]
     );
     let wall = "boundary = [{ type = 'wall', face = 'jmin', temperature = 330 }]";
-    let settings = format!("{STREAM}\nphysics.model = '{model}'\n{wall}");
+    let settings = format!("{STREAM}\nphysics.model = '{model}'\nscheme.form = '{form}'\n{wall}");
     let mut solver = start(&recipe, &settings, Simd::detect().unwrap());
 
     let turbulence = if model == "sa" { 20.0 } else { 0.0 };
@@ -97,12 +97,18 @@ fn errors(model: &str, dimension: usize, length: usize) -> Vec<f64> {
     sums
 }
 
-/// Asserts that each unknown's error falls with at least this order from one grid to the next.
+/// Asserts that each unknown's error falls with at least this order from one grid to the next,
+/// and that the finite-difference form has smaller ones.
 #[track_caller]
 fn assert_order(model: &str, dimension: usize, length: usize, least: f64) {
-    let [coarse, fine] = [1, 2].map(|times| errors(model, dimension, times * length));
+    let [coarse, fine] =
+        [1, 2].map(|times| errors(model, "finite-volume", dimension, times * length));
     let orders: Vec<_> = coarse.iter().zip(&fine).map(|(a, b)| (a / b).log2()).collect();
     assert!(orders.iter().all(|&order| order > least), "{dimension}D: {orders:?} to {fine:?}");
+    // The wall holds this form to second order too, but its errors partly cancel on coarse grids.
+    let sharper = errors(model, "finite-difference", dimension, 2 * length);
+    let gains: Vec<_> = fine.iter().zip(&sharper).map(|(a, b)| a / b).collect();
+    assert!(gains.iter().sum::<f64>() > 1.5 * gains.len() as f64, "{dimension}D: {gains:?}");
 }
 
 #[test]

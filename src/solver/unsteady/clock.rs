@@ -26,7 +26,7 @@ pub struct Clock {
     pub subiterations: usize,
     /// Steps whose sub-iterations ran out before the residual had fallen.
     pub unconverged_steps: usize,
-    /// That of the far field's point vortex, as it was at time 0.
+    /// That of the far field's point vortex.
     pub circulation: Option<f64>,
 }
 

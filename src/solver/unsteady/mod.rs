@@ -43,11 +43,6 @@ impl Unsteady {
         if setup.physics.model.resolves_eddies() {
             level.discretization.set_turbulence_source(units.turbulence(setup.physics.model));
         }
-        level
-            .discretization
-            .point_vortex
-            .iter_mut()
-            .for_each(|vortex| vortex.held = clock.circulation);
         Self {
             past: clock.ratio.map(|_| Past::new(&level.discretization)),
             instant: INSTANT * setup.physics.reference.length * unit,
@@ -68,6 +63,11 @@ impl Unsteady {
             _ => self.instant(self.clock.time()),
         };
         level.discretization.physical_time = None;
+        level
+            .discretization
+            .point_vortex
+            .iter_mut()
+            .for_each(|vortex| vortex.held = self.clock.circulation);
         level.put_grid(passage)?;
         level.publish_points();
         level.accept_flow();
@@ -99,6 +99,11 @@ impl Unsteady {
     ) -> Result<(), Divergence> {
         let (mut next, modal) =
             (self.next(), level.aeroelastic.as_ref().map(|aeroelastic| aeroelastic.state.clone()));
+        if let Some(vortex) = &mut level.discretization.point_vortex {
+            let (step, domain) = (next.step() / self.unit, &level.discretization.domain);
+            next.circulation = Some(vortex.after(step, domain, &level.now.flow));
+            vortex.held = next.circulation;
+        }
         let outcome = match self.timing.method {
             TimeMethod::Bdf2 => {
                 self.step_implicitly(level, controller, &setup.solver_options, &mut next)

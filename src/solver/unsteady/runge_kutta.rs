@@ -82,7 +82,7 @@ impl Unsteady {
             level.put_grid(self.instant(self.clock.time()))?;
             controller.first_order_cells = level.fall_back();
             if retries <= halvings {
-                *next = self.after(0.5 * next.step());
+                *next = Clock { circulation: next.circulation, ..self.after(0.5 * next.step()) };
             }
             (retries, controller.rejected_steps) = (retries - 1, controller.rejected_steps + 1);
         }
