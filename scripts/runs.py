@@ -80,6 +80,8 @@ class Solver:
     resumes: bool = False
     # For long runs.
     ranks: int = 1
+    # What every run is given, before its own.
+    settings: tuple[str, ...] = ()
 
     def public_case(self, name: str) -> Path:
         """A case of tests/public, put where it finds its grid."""
@@ -98,6 +100,7 @@ class Solver:
         verb: str = "run",
     ) -> Run:
         """`verb` may have options. A run that diverges or reaches its limit is a result too."""
+        settings = self.settings + settings
         # A shipped case and a public one may have the same name.
         name = f"shipped-{case.parent.name}" if case.stem == "case" else case.stem
         mark = hashlib.sha256(repr((verb, settings)).encode()).hexdigest()[:6]

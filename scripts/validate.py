@@ -9,6 +9,7 @@ import sys
 import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -55,6 +56,21 @@ GROUPS: dict[str, tuple[Callable[[Solver, Figure], Iterator[Verdict]], tuple[flo
     "rotor37": (validate_rotors.speed_line, (13, 8)),
     "rotor37-flutter": (validate_rotors.blade_flutter, (14, 7)),
 }
+# The figures and pins of these groups and shipped cases are those of the scheme's first revision.
+FIRST_REVISION = {
+    "scheme-table",
+    "scheme-adaptive",
+    "cylinder-des",
+    "agard445",
+    "agard445-effects",
+    "agard445-rans",
+    "rotor37",
+    "rotor37-flutter",
+}
+
+
+def as_pinned(solver: Solver, name: str) -> Solver:
+    return replace(solver, settings=("scheme.revision=1",)) if name in FIRST_REVISION else solver
 
 
 def alone(solver: Solver, case: str) -> list[dict[str, str]]:
@@ -89,13 +105,13 @@ def main() -> None:
         folder.mkdir(parents=True, exist_ok=True)
         solver = Solver(binary_of(arguments), folder, resumes=True, ranks=arguments.ranks)
         for case in arguments.case:
-            rows = alone(solver, case)
+            rows = alone(as_pinned(solver, case), case)
             print_table(case, rows)
             lines += rows
         for name in arguments.only or ([] if arguments.case else GROUPS):
             group, size = GROUPS[name]
             figure = Figure(size, layout="constrained")
-            rows = list(judge(group(solver, figure), read_pins(name)))
+            rows = list(judge(group(as_pinned(solver, name), figure), read_pins(name)))
             print_table(name, rows)
             lines += rows
             for axes in figure.axes:

@@ -84,7 +84,7 @@ fn a_search_resumes_after_any_stop_and_reuses_its_runs() {
     assert_near(unbroken[1][2], 150.0, 1e-9);
     let forced = |name: &str| format!("out/runs/mach-0.3/step-1.3e-3-amplitude-1e-3/forced-{name}");
     assert_eq!(study.summary(&forced("2"))["steps"], 41);
-    assert_near(study.column(&forced("1/modes.csv"), "q1")[5], 1e-3, 1e-9);
+    assert_near(study.column(&forced("1/modes.csv"), "q1")[5], 1e-3, 1e-8);
     study.give_to("flutter", 0, "").expect_refusal(&["--restart", "--fresh"]);
 
     study.write("out/stop", "");

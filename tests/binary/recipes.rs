@@ -17,8 +17,12 @@ fn checkout(folder: &str) -> Vec<PathBuf> {
 fn report(folder: &Path, arguments: &[&str]) -> String {
     let outcome = fulmar(folder, &[&["check"], arguments].concat()).expect_code(0);
     // A recipe gives a side one type, and the first needs two. The second is coarse on purpose.
-    let known =
-        [("Double Mach", "this fixed replaces the wall"), ("Rotor 37: five modes", "y+ on")];
+    // The third is the implosion's closed box, in a steady case that has no title.
+    let known = [
+        ("Double Mach", "this fixed replaces the wall"),
+        ("Rotor 37: five modes", "y+ on"),
+        ("case.toml", "no boundary is open"),
+    ];
     let is_known = |line: &str| {
         known.iter().any(|(title, words)| outcome.stdout.contains(title) && line.contains(words))
     };
