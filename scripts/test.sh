@@ -6,8 +6,18 @@ cd "$(dirname "$0")/.."
 extra_packages=(cgns-convert util-linux bsdutils procps python3 python3-venv chromium)
 source scripts/setup.sh
 
-cargo test --release --locked "$@"
-if (($# == 0)); then
-    install_python_packages tests/python/requirements.txt
-    "$tools/bin/pytest" --quiet -p no:cacheprovider tests/python
+if (($# > 0)); then
+    exec cargo test --release --locked "$@"
 fi
+install_python_packages tests/python/requirements.txt
+cargo test --release --locked --no-run
+# The Python tests use one core, so they run beside the others.
+log=$(mktemp)
+trap 'rm -f "$log"' EXIT
+"$tools/bin/pytest" --quiet -p no:cacheprovider tests/python >"$log" 2>&1 &
+python_tests=$!
+status=0
+cargo test --release --locked || status=$?
+wait "$python_tests" || status=$?
+cat "$log"
+exit "$status"

@@ -28,6 +28,7 @@ from verdicts import FAILURES, KNOWN_MISS, Verdict, judge, read_pins
 # What solves and draws each group, and the size of its picture in inches.
 GROUPS: dict[str, tuple[Callable[[Solver, Figure], Iterator[Verdict]], tuple[float, float]]] = {
     "steady": (validate_steady.steady, (14, 8)),
+    "far-and-slow": (validate_steady.far_and_slow, (0, 0)),
     "baldwin-lomax": (validate_internal.baldwin_lomax, (12, 4.5)),
     "nozzles": (validate_internal.nozzles, (12, 4)),
     "sajben": (validate_internal.sajben, (12, 4)),

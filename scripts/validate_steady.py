@@ -7,8 +7,8 @@ from itertools import pairwise
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from runs import SHARED, Run, Solver, expectations, read_table, shipped
-from verdicts import Verdict, verdict
+from runs import ROOT, SHARED, Run, Solver, expectations, read_table, shipped
+from verdicts import Verdict, condition, unchecked, verdict
 from views import read_zone
 
 PUBLIC = ["flatplate", "bump2d", "naca0012", "rae2822", "raetaf", "bump3d"]
@@ -82,3 +82,30 @@ def steady(solver: Solver, figure: Figure) -> Iterator[Verdict]:
     for name, run in runs.items():
         yield from expectations(name, run)
     yield from bubble(solver.run(solver.public_case("axibump")))
+
+
+def far_and_slow(solver: Solver, _: Figure) -> Iterator[Verdict]:
+    """What must not change an airfoil's drag, and the coarsest of NASA's grids."""
+    recipe = (ROOT / "meshes" / "naca0012.toml").read_text()
+    near = solver.folder / "near.toml"
+    near.write_text(recipe.replace("far_field = 500", "far_field = 20"))
+    airfoil = shipped("naca0012")
+    distant = solver.run(airfoil).summary["cd"]
+    close, bare = (
+        1e4 * (solver.run(airfoil, f"mesh.file={near}", *settings).summary["cd"] - distant)
+        for settings in ([], ["scheme.point_vortex=false"])
+    )
+    yield verdict("20 chords", "drag counts", close, 0, 2, "500 chords")
+    yield unchecked("20 chords, no vortex", "drag counts", bare)
+
+    fast, slow, slowest = (
+        solver.run(airfoil, "mesh.coarsen=1", f"flow.mach={mach}").summary
+        for mach in (0.15, 0.05, 0.005)
+    )
+    yield verdict("Mach 0.005", "cd", slowest["cd"], slow["cd"], 0.01 * slow["cd"], "Mach 0.05")
+    cost = slowest["work"] / fast["work"]
+    yield condition("Mach 0.005", "work, over Mach 0.15's", cost, "at most 1.5", cost <= 1.5)
+
+    for name, wanted, share in [("naca0012", 0.01231, 0.1), ("bump2d", 3.5724e-3, 0.0525)]:
+        drag = solver.run(solver.public_case(name), "mesh.coarsen=1").summary["cd"]
+        yield verdict(f"{name}, halved", "cd", drag, wanted, share * wanted, "CFL3D, finest grid")

@@ -55,18 +55,18 @@ fn a_sweep_warns_once_of_its_case_and_of_each_point_by_name() {
     };
     let solved = ["flow.alpha = 0: in the solved", "flow.alpha = 2: in the solved"];
     assert_warns(
-        sweep("--set flow.reynolds=2e6 --vary flow.alpha=0,2"),
+        sweep("--set flow.reynolds=1e7 --vary flow.alpha=0,2"),
         &["y+ on", solved[0], solved[1]],
     );
     assert_warns(sweep("--vary flow.reynolds=1e5,1e7"), &["= 1e7: y+ on", "= 1e7: in the solved"]);
     // That point stalls when it starts from the flow of the first.
-    study.run(0, "flow.reynolds=2e6 solver.residual_drop=4 --out alone").expect_code(0);
+    study.run(0, "flow.reynolds=1e7 solver.residual_drop=4 --out alone").expect_code(0);
     assert_near(study.column("out/sweep.csv", "cd")[1] / study.number("alone", "cd"), 1.0, 0.005);
 }
 
 #[test]
 fn a_flutter_search_gives_each_kind_of_warning_once() {
-    let options = "physics.model=sa flow.reynolds=2e6 mesh.coarsen=1 flutter.confirm=false";
+    let options = "physics.model=sa flow.reynolds=1e7 mesh.coarsen=1 flutter.confirm=false";
     let warnings = warnings_of(&section(""), "flutter", 0, options);
     let of_walls = warnings.into_iter().filter(|warning| warning.contains("y+"));
     assert_warns(of_walls.collect(), &["y+ on", "Mach 0.4, steady: in the solved flow"]);
