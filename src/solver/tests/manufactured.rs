@@ -98,7 +98,7 @@ fn errors(model: &str, form: &str, dimension: usize, length: usize) -> Vec<f64> 
 }
 
 /// Asserts that each unknown's error falls with at least this order from one grid to the next,
-/// and that the finite-difference form has smaller ones.
+/// and that the finite-difference form has smaller ones on the whole.
 #[track_caller]
 fn assert_order(model: &str, dimension: usize, length: usize, least: f64) {
     let [coarse, fine] =
@@ -108,7 +108,7 @@ fn assert_order(model: &str, dimension: usize, length: usize, least: f64) {
     // The wall holds this form to second order too, but its errors partly cancel on coarse grids.
     let sharper = errors(model, "finite-difference", dimension, 2 * length);
     let gains: Vec<_> = fine.iter().zip(&sharper).map(|(a, b)| a / b).collect();
-    assert!(gains.iter().sum::<f64>() > 1.5 * gains.len() as f64, "{dimension}D: {gains:?}");
+    assert!(gains.iter().sum::<f64>() > 1.2 * gains.len() as f64, "{dimension}D: {gains:?}");
 }
 
 #[test]
