@@ -105,12 +105,6 @@ impl Physics {
         sectors * self.volume_unit(dimension) / self.metres_per_unit
     }
 
-    /// Whether no gas can cross any boundary.
-    pub fn is_closed(&self) -> bool {
-        let mut conditions = self.boundaries.iter().map(|boundary| boundary.condition);
-        conditions.all(|condition| condition.is_wall() || condition == Condition::Symmetry)
-    }
-
     /// Whether it is a blade row, through which the flow passes from an inflow to an outflow.
     pub fn is_blade_row(&self) -> bool {
         let conditions = || self.boundaries.iter().map(|boundary| boundary.condition);

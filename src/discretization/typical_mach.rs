@@ -13,11 +13,6 @@ const MOTION_IN_A_STEP: f64 = 0.01;
 pub fn typical_mach(physics: &Physics, timing: Option<Timing>) -> Option<f64> {
     let (gas, units) = (&physics.gas, Units::of(physics));
     let conditions = || physics.boundaries.iter().map(|boundary| boundary.condition);
-    // With no open boundary nothing sets the steady pressure, and under the scaling it wanders.
-
-    if physics.is_closed() && timing.is_none_or(|timing| timing.starts_steady) {
-        return None;
-    }
     let exit =
         conditions().fold(physics.free_stream.pressure, |lowest, condition| match condition {
             Condition::Outflow { pressure } => lowest.min(pressure),

@@ -59,7 +59,9 @@ pub fn supersonic_inflow(physics: &Physics) -> Option<String> {
 
 /// Local time steps do not conserve mass on the way to the steady state.
 pub fn closed_domain(physics: &Physics) -> Option<String> {
-    (physics.is_closed() && !physics.boundaries.is_empty()).then(|| {
+    let is_closed = |condition: Condition| condition.is_wall() || condition == Condition::Symmetry;
+    let is_sealed = physics.boundaries.iter().all(|boundary| is_closed(boundary.condition));
+    (is_sealed && !physics.boundaries.is_empty()).then(|| {
         "no boundary is open, so nothing fixes the amount of gas: the steady state's mean density \
          and pressure may differ from the start's"
             .into()

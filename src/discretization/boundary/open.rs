@@ -10,7 +10,7 @@ use crate::physics::state::State;
 
 /// Rises smoothly from 0 to 1 as `x` goes from `from` to `to`. Newton's method would hop between
 /// the two sides of a plain switch.
-fn ramp<T: Number>(x: T, from: f64, to: f64) -> T {
+pub fn ramp<T: Number>(x: T, from: f64, to: f64) -> T {
     let fraction = ((x - from) / T::splat(to - from)).within(0.0, 1.0);
     fraction * fraction * (T::splat(3.0) - fraction * 2.0)
 }

@@ -5,7 +5,9 @@
 
 use std::array::from_fn;
 
+use super::Condition;
 use super::ghost_cells::{CellState, Ghosts};
+use super::open::ramp;
 use crate::base::field::Field;
 use crate::base::simd::{Number, SimdVector};
 use crate::discretization::halo::ghost;
@@ -13,6 +15,9 @@ use crate::physics::state::State;
 
 /// A continuation is halved over a step of this share of the pressure, the density or the speed of sound.
 const ROUGH: f64 = 0.1;
+
+/// An outflow has its full order from this fraction of the scaled speed of sound.
+const CREEPING: f64 = 0.02;
 
 /// The mean flow of `to`, and so many times its step from `from`.
 fn continued<T: Number>(from: &State<T>, to: &State<T>, times: T) -> State<T> {
@@ -37,6 +42,16 @@ impl Ghosts<'_> {
         (squares * (1.0 / (ROUGH * ROUGH)) + 1.0).recip()
     }
 
+    /// 0 where gas enters an outflow. Nothing gives its entropy, which would drift if extrapolated.
+    fn leaving<T: Number>(&self, face: usize, inside: &State<T>) -> T {
+        if !matches!(self.patch.condition, Condition::Outflow { .. }) {
+            return T::splat(1.0);
+        }
+        let velocity = SimdVector(inside.velocity) - self.patch.velocity(face);
+        let mach = velocity.dot(self.patch.normal(face)) / inside.sound_speed(self.gamma);
+        ramp(mach, 0.0, CREEPING * self.low_mach.map_or(1.0, |low_mach| low_mach.least))
+    }
+
     /// The state on a face of an open patch, from the first two `cells`, and the share of the
     /// reflection that its ghosts take.
     pub fn on_face<T: Number>(
@@ -44,11 +59,12 @@ impl Ghosts<'_> {
         face: usize,
         [first, second]: [&CellState<T>; 2],
     ) -> (State<T>, T) {
-        let weight = self.smoothness(&first.state, &second.state) * first.order_blending;
+        let order = first.order_blending * self.leaving(face, &first.state);
+        let weight = self.smoothness(&first.state, &second.state) * order;
         let edge =
             CellState { state: continued(&second.state, &first.state, weight * 0.5), ..*first };
         let state = self.of(face, &edge).state;
-        (state, self.smoothness(&first.state, &state) * first.order_blending)
+        (state, self.smoothness(&first.state, &state) * order)
     }
 
     /// The ghost that reflects `inside` through what [`Ghosts::on_face`] has found.
