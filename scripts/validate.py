@@ -61,6 +61,7 @@ GROUPS: dict[str, tuple[Callable[[Solver, Figure], Iterator[Verdict]], tuple[flo
 FIRST_REVISION = {
     "scheme-table",
     "scheme-adaptive",
+    "scheme-curved",
     "cylinder-des",
     "agard445",
     "agard445-effects",
