@@ -62,6 +62,7 @@ FIRST_REVISION = {
     "scheme-table",
     "scheme-adaptive",
     "scheme-curved",
+    "taylor-green",
     "cylinder-des",
     "agard445",
     "agard445-effects",

@@ -66,7 +66,8 @@ pub fn lower_viscous_order<const D: usize>(
             let mut jumps = V::zero();
             for m in -2..1 {
                 let (before, after): (V, V) = (density.beside(m, 0, i), density.beside(m + 1, 0, i));
-                jumps = jumps + ((after - before) / (after + before)).squared();
+                let jump = (after - before) / (after + before);
+                jumps = jump.fma(jump, jumps);
             }
             let kept = order_blending.beside::<V>(-1, 0, i) * order_blending.get::<V>(0, i) * (V::splat(1.0) - ramp(jumps, DENSITY_JUMPS));
             for n in 0..count {
