@@ -6,6 +6,7 @@
 //!
 //! A dual field also holds the derivative of each value, in a second array of the same shape.
 
+use super::huge_pages;
 use super::simd::{Dual, HAS_DUAL_KERNELS, Number, RowView, RowViewMut, SimdVector, WIDEST};
 
 /// A cell's place in its box; ghosts have indices below 0 or beyond the last cell.
@@ -53,7 +54,7 @@ impl Field {
         let row = variables * pitch;
         let plane = row * (cells[1] + 2 * layers[1]);
         let lead = layers[0].next_multiple_of(WIDEST);
-        let data = vec![0.0; lead + plane * (cells[2] + 2 * layers[2]) + 3 * WIDEST];
+        let data = huge_pages::filled(0.0, lead + plane * (cells[2] + 2 * layers[2]) + 3 * WIDEST);
         let alignment = data.as_ptr().align_offset(WIDEST * size_of::<f64>());
         let origin = alignment + lead + layers[1] * row + layers[2] * plane;
         Self { cells, variables, pitch, steps: [1, row, plane], origin, derivatives: 0, data }

@@ -4,6 +4,7 @@ pub mod dense;
 pub mod error;
 pub mod expression;
 pub mod field;
+pub mod huge_pages;
 pub mod parallel;
 #[cfg(test)]
 pub mod shared_data;

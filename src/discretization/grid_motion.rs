@@ -47,6 +47,7 @@ pub struct GridMover {
     now: usize,
     /// Those of the trail. Sub-iterations change only the latest.
     poses: [Option<Pose>; 3],
+    times: [f64; 3],
     /// How often the grid has been moved, and the time that it took.
     pub cost: (usize, Duration),
 }
@@ -76,6 +77,7 @@ impl GridMover {
             }),
             now: 0,
             poses: Default::default(),
+            times: [0.0; 3],
             deformations,
             cost: Default::default(),
         }
@@ -117,6 +119,13 @@ impl GridMover {
         domain.set_dual_grid(change.is_some());
         let unlike = self.trail.iter_mut().flatten().filter(|it| it.is_dual() != change.is_some());
         unlike.for_each(|points| points.set_dual(change.is_some()));
+        // After a step in time, the two later places of the trail are the two earlier ones.
+        if passage.times[1..] == self.times[..2] && passage.times != self.times {
+            self.trail.rotate_right(1);
+            self.poses.rotate_right(1);
+            domain.high_order.iter_mut().flatten().for_each(|it| it.age_points());
+        }
+        self.times = passage.times;
         for level in [1, 2, 3].map(|steps| (passage.now + steps) % 3) {
             let time = passage.times[level];
             let mut pose = self.motion.pose(time);

@@ -339,9 +339,10 @@ pub struct Timing {
     /// The run ends at whichever of the two comes first.
     pub end: Option<f64>,
     pub steps: Option<usize>,
-    /// The most in a step, and the orders by which they are to lower its residual.
+    /// The most in a step, and the orders by which they are to lower its residual. With none, they
+    /// stop at the step's truncation error.
     pub subiterations: usize,
-    pub residual_drop: f64,
+    pub residual_drop: Option<f64>,
     /// Whether the steady flow is found first.
     pub starts_steady: bool,
     /// When the running means begin.
@@ -357,7 +358,7 @@ impl Timing {
             end: None,
             steps: None,
             subiterations: 30,
-            residual_drop: 3.0,
+            residual_drop: None,
             starts_steady: false,
             average_from: None,
         }

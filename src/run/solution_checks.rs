@@ -88,8 +88,8 @@ impl Simulation {
         let clock =
             self.solver.clock().filter(|clock| 20 * clock.unconverged_steps > clock.steps)?;
         Some(format!(
-            "{} of {} steps ran out of sub-iterations before their residual fell by \
-             `time.residual_drop`. Shorten the step, or raise `time.subiterations`",
+            "{} of {} steps ran out of sub-iterations before their residual had fallen far \
+             enough. Shorten the step, or raise `time.subiterations`",
             clock.unconverged_steps, clock.steps
         ))
     }

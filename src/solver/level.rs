@@ -127,23 +127,6 @@ impl Level {
         self.norm <= self.round_off[0] + rate * self.round_off[1]
     }
 
-    /// Collective.
-    pub fn has_supersonic_cells(&self) -> bool {
-        let Discretization { domain, kernels, .. } = &self.discretization;
-        let is_in_row = |flow: &Field, row| {
-            let line = |variable| flow.line(row, variable, flow.cells()[0]);
-            let (pressure, density) = (line(variable::PRESSURE), line(variable::DENSITY));
-            let velocity: Vec<_> =
-                (0..domain.dimension()).map(|c| line(variable::VELOCITY + c)).collect();
-            (0..pressure.len()).any(|i| {
-                density[i] * velocity.iter().map(|part| part[i] * part[i]).sum::<f64>()
-                    > kernels.gamma * pressure[i]
-            })
-        };
-        let is_own = self.now.flow.iter().any(|flow| flow.rows().any(|row| is_in_row(flow, row)));
-        domain.ranks.max(is_own.into()) > 0.0
-    }
-
     /// Sets the flow to the free stream or to `initial`, and returns its residual.
     pub fn start(&mut self, physics: &Physics, initial: Option<&Initial>) -> f64 {
         let (domain, units, stream) =

@@ -16,7 +16,7 @@ const SAME_RESIDUAL: f64 = 1e-5;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Snapshot {
     Now,
-    /// The flow that the implicit matrix came from, if the next iteration uses that matrix again.
+    /// The flow that the implicit matrix came from, if the next iteration or time step uses that matrix again.
     Linearised,
     /// The flow and the volumes a time step ago, under dual time.
     Previous,
@@ -35,7 +35,11 @@ impl Solver {
         match snapshot {
             Snapshot::Now => Some(self.flow()),
             Snapshot::Linearised => {
-                self.current().linearised.as_deref().filter(|_| self.controller.reuses > 0)
+                let is_kept = self.clock().is_some_and(|clock| clock.matrix.is_some());
+                self.current()
+                    .linearised
+                    .as_deref()
+                    .filter(|_| is_kept || self.controller.reuses > 0)
             }
             Snapshot::Previous | Snapshot::Means => self.unsteady.as_ref()?.snapshot(snapshot),
         }
@@ -85,12 +89,17 @@ impl Solver {
             .is_some_and(|source| (self.residual() - source).abs() <= SAME_RESIDUAL * source)
             && self.aeroelastic().is_none_or(|aeroelastic| aeroelastic.is_balanced(orders));
         (self.controller.is_in_warm_start, self.controller.had_warm_start) = (!is_unchanged, true);
+        self.controller.set_warm_cfl(&self.setup.solver_options);
     }
 
     /// Follows [`Solver::resume`], if the checkpoint is of an unsteady run. [`Solver::settle`] must
     /// come next.
     pub fn resume_clock<E>(&mut self, clock: Clock, fill: Fill<E>) -> Result<(), E> {
         let level = &mut self.levels[0];
+        if clock.matrix.is_some() {
+            let flow = level.linearised.insert(level.discretization.new_flow());
+            fill(Snapshot::Linearised, &level.discretization.domain, flow)?;
+        }
         let previous =
             self.unsteady.insert(Unsteady::new(clock, &self.setup, level)).previous_mut();
         previous.map_or(Ok(()), |previous| {
@@ -99,7 +108,9 @@ impl Solver {
     }
 
     pub fn settle(&mut self) -> Result<(), Divergence> {
-        self.unsteady.as_mut().map_or(Ok(()), |unsteady| unsteady.settle(&mut self.levels[0]))
+        let Some(unsteady) = &mut self.unsteady else { return Ok(()) };
+        unsteady.restore_matrix(&mut self.levels[0], &self.setup.solver_options)?;
+        unsteady.settle(&mut self.levels[0])
     }
 
     /// Takes up running means, unless the case now wants them to start later.

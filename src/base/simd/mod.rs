@@ -11,6 +11,7 @@ pub mod powers;
 pub mod real;
 mod row;
 mod storage;
+mod transpose;
 mod vector;
 
 use std::mem::MaybeUninit;
@@ -20,6 +21,7 @@ pub use self::dual::{Dual, Number};
 pub use self::real::Scalar;
 pub use self::row::{Reader, RowView, RowViewMut, Writer, prefetch};
 pub use self::storage::Real;
+pub use self::transpose::{by_lane, from_lanes};
 pub use self::vector::SimdVector;
 use super::error::{Error, Result};
 

@@ -57,7 +57,7 @@ impl TimeTable {
             end: self.end.map(|end| end.0),
             steps: self.steps,
             subiterations: self.subiterations.unwrap_or(default.subiterations),
-            residual_drop: self.residual_drop.map_or(default.residual_drop, |orders| orders.0),
+            residual_drop: self.residual_drop.map(|orders| orders.0),
             starts_steady: starts_steady.unwrap_or(file.has("structure")),
             average_from: output.average_from,
         })

@@ -9,7 +9,7 @@ use crate::run::series::Frame;
 use crate::solver::CflController;
 use crate::solver::aeroelastic::AeroelasticState;
 use crate::solver::unsteady::means::Window;
-use crate::solver::unsteady::{Clock, Stride};
+use crate::solver::unsteady::{Clock, KeptMatrix, Stride};
 
 pub fn write(state: &State) -> String {
     toml::to_string(&state.write()).expect("the state is plain numbers")
@@ -114,6 +114,19 @@ table!(Clock {
     "subiterations": subiterations,
     "unconverged_steps": unconverged_steps,
     "circulation": circulation,
+    "extrapolation_error": extrapolation_error,
+    "matrix": matrix,
+});
+
+table!(KeptMatrix {
+    "times": times,
+    "ratio": ratio,
+    "circulation": circulation,
+    "displacement": displacement,
+    "cfl": cfl,
+    "steps": steps,
+    "fewest_iterations": fewest_iterations,
+    "extra_iterations": extra_iterations,
 });
 
 table!(Stride { "length": length, "first_step": first_step, "first_time": first_time });
@@ -239,6 +252,16 @@ mod tests {
         subiterations = 38
         unconverged_steps = 39
         circulation = 39.5
+        extrapolation_error = 53.0
+        [clock.matrix]
+        times = [54.0, 55.0, 56.0]
+        ratio = 57.0
+        circulation = 58.0
+        displacement = [[59.0], [60.0], [61.0]]
+        cfl = 62.0
+        steps = 63
+        fewest_iterations = 64
+        extra_iterations = 65
         [structure]
         residual = 40.0
         [structure.modal]
@@ -258,7 +281,7 @@ mod tests {
 
     #[test]
     fn only_a_later_or_an_optional_key_may_be_missing() {
-        let older = read(&FULL.replace("idle_steps", "a").replace("[clock]", "[b]")).unwrap();
+        let older = read(&FULL.replace("idle_steps", "a").replace("[clock", "[b")).unwrap();
         assert!(older.controller.idle_steps == 0 && older.clock.is_none());
         assert!(!write(&older).contains("clock"));
         let why = |old, new| read(&FULL.replace(old, new)).err().unwrap();

@@ -3,6 +3,7 @@
 //! A block is stored by columns with no padding. A load of a column therefore runs on into the
 //! next, and the lanes beyond the first `N` hold numbers that nothing reads.
 
+use crate::base::huge_pages;
 use crate::base::simd::{Column, Node, each, prefetch};
 
 /// `N` by `N` blocks, one after another.
@@ -10,7 +11,7 @@ pub struct Blocks<const N: usize>(Vec<f32>);
 
 impl<const N: usize> Blocks<N> {
     pub fn new(count: usize) -> Self {
-        Self(vec![0.0; count * N * N + 8])
+        Self(huge_pages::filled(0.0, count * N * N + 8))
     }
 
     pub fn values(&self) -> &[f32] {

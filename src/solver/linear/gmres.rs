@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::base::simd::{Column, Simd, each, with_simd_columns};
+use crate::base::huge_pages;
+use crate::base::simd::{Column, Simd, each, with_simd, with_simd_columns};
 
 /// A preconditioned linear system, on this rank's part of the unknowns.
 pub trait Operator {
@@ -46,6 +47,9 @@ impl Half {
     }
 }
 
+/// The damping of the step that ends a solution.
+const RICHARDSON: f64 = 0.7;
+
 /// How many numbers are summed in single precision before the sum goes on in double.
 const RUN: usize = 512;
 
@@ -56,8 +60,8 @@ impl Krylov {
             simd,
             pieces,
             basis: Vec::new(),
-            vector: vec![0.0; length],
-            image: vec![0.0; length],
+            vector: huge_pages::filled(0.0, length),
+            image: huge_pages::filled(0.0, length),
         }
     }
 
@@ -94,30 +98,43 @@ impl Krylov {
             rotations.push((cos, sin));
             triangle.push(column);
         }
-        let residual_ratio = std::mem::take(&mut right[triangle.len()]).abs();
+        let remainder = std::mem::take(&mut right[triangle.len()]);
         for (last, column) in triangle.iter().enumerate().rev() {
             right[last] /= column[last];
             (0..last).for_each(|row| right[row] -= right[last] * column[row]);
         }
-        self.image.fill(0.0);
-        for run in runs(&(0..self.image.len())) {
-            let weights = right[..triangle.len()].iter().copied();
-            add_multiples(&mut self.image[run.clone()], weights, &self.basis, run);
+        // The solution has yet to be preconditioned, so a step of Richardson's on what is left is free.
+        let mut left = if norm.is_normal() { RICHARDSON * remainder } else { 0.0 };
+        let mut of_image = 0.0;
+        for (row, &(cos, sin)) in rotations.iter().enumerate().rev() {
+            match row + 1 == rotations.len() {
+                true if left != 0.0 => of_image = cos * left / norm,
+                _ => right[row + 1] += cos * left,
+            }
+            left *= -sin;
         }
-        Solved { iterations: triangle.len(), residual_ratio }
+        right[0] += left;
+        with_simd!(self.simd, _V => for run in runs(&(0..self.image.len())) {
+            let sum = &mut self.image[run.clone()];
+            for value in sum.iter_mut() {
+                *value = if of_image == 0.0 { 0.0 } else { *value * of_image as f32 };
+            }
+            add_multiples(sum, right[..triangle.len()].iter().copied(), &self.basis, run);
+        });
+        Solved { iterations: triangle.len(), residual_ratio: remainder.abs() }
     }
 
     /// Makes a multiple of the image the basis's vector `last`. The operator is given just what the
     /// basis keeps, so that rounding errs in the residual and is not magnified in the solution.
     fn add_to_basis(&mut self, last: usize, factor: f64) {
         if self.basis.len() == last {
-            self.basis.push(vec![Half::default(); self.image.len()]);
+            self.basis.push(huge_pages::filled(Half::default(), self.image.len()));
         }
         let places = self.basis[last].iter_mut().zip(&mut self.vector);
-        for ((kept, given), value) in places.zip(&self.image) {
+        with_simd!(self.simd, _V => for ((kept, given), value) in places.zip(&self.image) {
             *kept = Half::nearest(value * factor as f32);
             *given = kept.value();
-        }
+        });
     }
 
     /// One step of Arnoldi's method, by classical Gram-Schmidt. Returns the new Hessenberg column.

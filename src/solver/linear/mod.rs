@@ -21,7 +21,7 @@ use self::newton_krylov::Newton;
 use self::ordering::Ordering;
 use self::pseudo_time::{Iterate, PseudoTime};
 use crate::base::field::Field;
-use crate::base::simd::Node;
+use crate::base::simd::{Node, Real, WIDEST, each, from_lanes, with_simd};
 use crate::discretization::problem::{Flux, Method, SolverOptions};
 use crate::discretization::residual::kernels::Kernels;
 use crate::discretization::residual::{self, Discretization, Evaluated};
@@ -67,12 +67,20 @@ pub fn solver(
 const FLOOR: f32 = 1e-20;
 /// The Jacobian's extra diffusion of pressure, as a share of an upwind flux's: as a rule, and
 /// when robust. Less is nearer to the true Jacobian, but can leave the smoother unstable.
-const DAMPING: [f64; 2] = [0.4, 0.8];
+const DAMPING: [f64; 2] = [0.2, 0.8];
+/// Relaxation has no Krylov method to catch what its sweeps amplify.
+const RELAXATION_DAMPING: f64 = 0.4;
 /// Where GMRES stalls on a strong shock, it is because that diffusion and the coarse levels carry
 /// the high pressure's changes upstream. Robust then means less of the one, and none of the other.
 const DAMPING_AT_SHOCKS: f64 = 0.2;
 /// A matrix that is split by spectral radii needs none, but a block is inverted without pivoting.
 const PIVOT_DAMPING: f64 = 0.05;
+
+/// The values of a row's nodes from `i` on. Lanes beyond its end repeat the last.
+#[inline(always)]
+fn gather<V: Real, const N: usize>(values: &[Node], nodes: &[u32], i: usize) -> [V; N] {
+    from_lanes(each!(lane in WIDEST => values[nodes[(i + lane).min(nodes.len() - 1)] as usize].0))
+}
 
 struct System<const D: usize, const N: usize> {
     ordering: Ordering,
@@ -123,7 +131,7 @@ impl<const D: usize, const N: usize> System<D, N> {
     /// Scaled by the norm, so that single precision holds it however small it gets.
     fn set_right_side(&mut self, step: &Step) {
         for (tile, residual) in step.now.residual.iter().enumerate() {
-            for (row, nodes) in self.ordering.rows(tile, residual) {
+            for (row, nodes) in self.ordering.rows(tile) {
                 for equation in 0..N {
                     for (value, &node) in
                         residual.line(row, equation, nodes.len()).iter().zip(nodes)
@@ -157,10 +165,11 @@ impl<const D: usize, const N: usize> Implicit for System<D, N> {
         let is_at_shocks = is_robust && discretization.kernels.shock_sensor.is_some();
         let (flux, damping) = match self.method {
             Method::LuSgs | Method::LuGslr => (Flux::Spectral, PIVOT_DAMPING),
+            Method::LineGaussSeidel => (discretization.kernels.flux, RELAXATION_DAMPING),
             Method::NewtonKrylov if is_at_shocks => {
                 (discretization.kernels.flux, DAMPING_AT_SHOCKS)
             }
-            _ => (discretization.kernels.flux, DAMPING[usize::from(is_robust)]),
+            Method::NewtonKrylov => (discretization.kernels.flux, DAMPING[usize::from(is_robust)]),
         };
         let linearisation = Linearisation::<D, N> {
             evaluated,
@@ -187,21 +196,26 @@ impl<const D: usize, const N: usize> Implicit for System<D, N> {
 
     fn solve(&mut self, step: Step, change: &mut [Field]) -> Solved {
         let _span = tracing::info_span!("linear_solve").entered();
-        self.set_right_side(&step);
-        let (norm, mut solved) = (step.norm, Solved::default());
+        let (simd, norm, mut solved) =
+            (step.discretization.kernels.simd, step.norm, Solved::default());
         match &mut self.newton {
             Some(newton) => solved = newton.solve::<D>(step, &self.ordering, &mut self.grid),
-            None => self.relax_lines(&step),
+            None => {
+                self.set_right_side(&step);
+                self.relax_lines(&step)
+            }
         }
         for (tile, change) in change.iter_mut().enumerate() {
-            for (row, nodes) in self.ordering.rows(tile, change) {
-                for unknown in 0..N {
-                    for (value, &node) in
-                        change.line_mut(row, unknown, nodes.len()).iter_mut().zip(nodes)
-                    {
-                        *value = norm * f64::from(self.grid.x[node as usize].0[unknown]);
+            for (row, nodes) in self.ordering.rows(tile) {
+                with_simd!(simd, V => {
+                    let mut change = change.row_view_mut(row).writer(N, nodes.len());
+                    for i in (0..nodes.len()).step_by(V::LANES) {
+                        let values = gather::<V, N>(&self.grid.x, nodes, i);
+                        for unknown in 0..N {
+                            change.set(unknown, i, values[unknown] * norm);
+                        }
                     }
-                }
+                });
             }
         }
         solved

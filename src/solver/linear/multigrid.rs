@@ -9,6 +9,7 @@ use std::collections::HashMap;
 
 use super::graph::{Graph, Id, Owners, id};
 use super::relaxation::Matrix;
+use crate::base::huge_pages;
 use crate::base::parallel::Ranks;
 use crate::base::simd::{Column, Node, Simd, with_simd_columns};
 
@@ -53,7 +54,7 @@ struct Gathering {
 impl<const N: usize> Multigrid<N> {
     /// The matrix alone, to be relaxed along its lines.
     pub fn single(graph: Graph) -> Self {
-        let zeros = |length| vec![Node::default(); length];
+        let zeros = |length| huge_pages::filled(Node::default(), length);
         Self {
             b: zeros(graph.width()),
             x: zeros(graph.width()),

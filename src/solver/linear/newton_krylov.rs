@@ -6,8 +6,8 @@ use super::graph::Graph;
 use super::multigrid::Multigrid;
 use super::ordering::{NodeCell, Ordering};
 use super::pseudo_time::PseudoTime;
-use super::{FLOOR, Step};
-use crate::base::simd::{Column, Simd, each, with_simd, with_simd_columns};
+use super::{FLOOR, Step, gather};
+use crate::base::simd::{Column, Real, Simd, by_lane, each, with_simd, with_simd_columns};
 use crate::physics::state::{equation, variable};
 
 /// Each iteration keeps a vector, so this bounds the memory.
@@ -30,22 +30,16 @@ impl<const N: usize> Newton<N> {
         Self { krylov: Krylov::new(simd, unknowns), weights: cells.iter().map(weight).collect() }
     }
 
-    /// Solves for the right-hand side in `grid.b`, and leaves the solution in `grid.x`.
+    /// Leaves in `grid.x` the step over the residual's norm.
     pub fn solve<const D: usize>(
         &mut self,
         step: Step,
         ordering: &Ordering,
         grid: &mut Multigrid<N>,
     ) -> Solved {
-        let scales: [f32; N] =
-            std::array::from_fn(|equation| step.pseudo_time.scales[equation] as f32);
-        for ((right, b), weight) in
-            self.krylov.vector().as_chunks_mut::<N>().0.iter_mut().zip(&grid.b).zip(&self.weights)
-        {
-            *right = each!(equation in N => b.0[equation] * weight * scales[equation]);
-        }
         let tolerance = step.tolerance;
         let mut system = System::<D, N> { step, ordering, grid, weights: &self.weights };
+        system.right_side(self.krylov.vector());
         let solved = self.krylov.solve(&mut system, tolerance, MOST_ITERATIONS);
         system.precondition(self.krylov.vector());
         solved
@@ -60,6 +54,24 @@ struct System<'a, const D: usize, const N: usize> {
 }
 
 impl<const D: usize, const N: usize> System<'_, D, N> {
+    /// The weighted residual, negated and over its norm.
+    fn right_side(&self, out: &mut [f32]) {
+        let Step { discretization, now, pseudo_time, norm, .. } = &self.step;
+        let factors = each!(n in N => -pseudo_time.scales[n] / norm);
+        for (tile, residual) in now.residual.iter().enumerate() {
+            for (row, nodes) in self.ordering.rows(tile) {
+                with_simd!(discretization.kernels.simd, V => {
+                    let residual = residual.row_view(row).reader(N, nodes.len());
+                    let weights = pseudo_time.weights[tile].row_view(row).reader(1, nodes.len());
+                    for i in (0..nodes.len()).step_by(V::LANES) {
+                        let weight: V = weights.get(0, i);
+                        scatter(each!(n in N => residual.get::<V>(n, i) * weight * factors[n]), nodes, i, out);
+                    }
+                });
+            }
+        }
+    }
+
     /// Sets `grid.x` to roughly the change that makes the weighted residual `b`.
     fn precondition(&mut self, b: &[f32]) {
         let sizes: [f32; N] =
@@ -94,21 +106,18 @@ impl<const D: usize, const N: usize> System<'_, D, N> {
         });
         let size = PERTURBATION / discretization.domain.ranks.max(scaled.fold(0.0, f64::max));
         for (tile, (flow, perturbed)) in now.flow.iter().zip(&mut trial.flow).enumerate() {
-            for (row, nodes) in self.ordering.rows(tile, flow) {
-                let (from, mut to) = (
-                    flow.row_view(row).reader(variable::of_unknown(N, D), nodes.len()),
-                    perturbed.row_view_mut(row).writer(variable::of_unknown(N, D), nodes.len()),
-                );
-                for (i, &node) in nodes.iter().enumerate() {
-                    for (unknown, &change) in x[node as usize].0[..N].iter().enumerate() {
-                        let variable = variable::of_unknown(unknown, D);
-                        to.set(
-                            variable,
-                            i,
-                            from.get::<f64>(variable, i) + size * f64::from(change),
-                        );
+            for (row, nodes) in self.ordering.rows(tile) {
+                with_simd!(simd, V => {
+                    let from = flow.row_view(row).reader(variable::of_unknown(N, D), nodes.len());
+                    let mut to = perturbed.row_view_mut(row).writer(variable::of_unknown(N, D), nodes.len());
+                    for i in (0..nodes.len()).step_by(V::LANES) {
+                        let changes = gather::<V, N>(x, nodes, i);
+                        for unknown in 0..N {
+                            let variable = variable::of_unknown(unknown, D);
+                            to.set(variable, i, changes[unknown].fma(V::splat(size), from.get(variable, i)));
+                        }
                     }
-                }
+                });
             }
         }
         size
@@ -122,20 +131,15 @@ impl<const D: usize, const N: usize> Operator for System<'_, D, N> {
         let Step { discretization, workspace, now, trial, pseudo_time, .. } = &mut self.step;
         discretization.residual(&mut trial.flow, &mut trial.residual, workspace);
 
-        let (image, factors) = (
-            image.as_chunks_mut::<N>().0,
-            each!(equation in N => pseudo_time.scales[equation] / size),
-        );
-        for (tile, flow) in now.flow.iter().enumerate() {
-            for (row, nodes) in self.ordering.rows(tile, flow) {
+        let factors = each!(equation in N => pseudo_time.scales[equation] / size);
+        for (tile, base) in now.residual.iter().enumerate() {
+            for (row, nodes) in self.ordering.rows(tile) {
                 with_simd!(discretization.kernels.simd, V => {
-                    let (rows, before) = (pseudo_time.rows::<D>(tile, row, now, trial), now.residual[tile].row_view(row).reader(N, nodes.len()));
-                    for (i, nodes) in (0..).step_by(V::LANES).zip(nodes.chunks(V::LANES)) {
+                    let (rows, before) = (pseudo_time.rows::<D>(tile, row, now, trial), base.row_view(row).reader(N, nodes.len()));
+                    for i in (0..nodes.len()).step_by(V::LANES) {
                         let (weight, [_, after]) = rows.residuals::<V, N>(discretization.kernels.gamma, i);
                         let slopes: [V; N] = each!(n in N => (after[n] - before.get::<V>(n, i)) * weight * factors[n]);
-                        for (lane, &node) in nodes.iter().enumerate() {
-                            image[node as usize] = each!(n in N => slopes[n].lane(lane) as f32);
-                        }
+                        scatter(slopes, nodes, i, image);
                     }
                 });
             }
@@ -144,5 +148,14 @@ impl<const D: usize, const N: usize> Operator for System<'_, D, N> {
 
     fn sum(&self, by_piece: &[f64], width: usize) -> Vec<f64> {
         self.step.discretization.domain.sum(by_piece, width)
+    }
+}
+
+/// Stores the values of a row's nodes from `i` on, in a Krylov vector.
+#[inline(always)]
+fn scatter<V: Real, const N: usize>(values: [V; N], nodes: &[u32], i: usize, vector: &mut [f32]) {
+    let (cells, vector) = (by_lane(&values), vector.as_chunks_mut::<N>().0);
+    for lane in 0..V::LANES.min(nodes.len() - i) {
+        vector[nodes[i + lane] as usize].copy_from_slice(&cells[lane][..N]);
     }
 }

@@ -24,6 +24,8 @@ pub struct Ordering {
     /// For each node, the entry that couples it to the cell beyond each of its sides.
     pub entries: Vec<[u32; 6]>,
     pub lines: Vec<Span<u32>>,
+    /// Of each tile, as [`crate::mesh::partition::Tile`] has them.
+    shapes: Vec<([usize; 3], usize)>,
 }
 
 /// A tile's part of a line: the tile, the side that the line enters by, and the cell there.
@@ -139,15 +141,34 @@ impl Ordering {
                 lines.push(first..cells.len() as u32);
             }
         }
-        (Self { nodes, entries: Vec::new(), lines }, cells)
+        let shapes = tiles.iter().map(|tile| (tile.size, tile.line_axis)).collect();
+        (Self { nodes, entries: Vec::new(), lines, shapes }, cells)
+    }
+
+    /// The first cell of each row of a tile, and of `extra` more beyond its high sides. They follow the
+    /// lines, so that one row's nodes lie beside those of the last.
+    pub fn row_starts(&self, tile: usize, extra: usize) -> impl Iterator<Item = Index> + use<> {
+        let (size, line_axis) = self.shapes[tile];
+        let [inner, outer] = if line_axis == 2 { [2, 1] } else { [1, 2] };
+        (0..size[outer] + extra).flat_map(move |far| {
+            (0..size[inner] + extra).map(move |near| {
+                shifted(shifted([0; 3], outer, far as isize), inner, near as isize)
+            })
+        })
+    }
+
+    /// The nodes of a row of cells: none if they are ghosts.
+    pub fn row(&self, tile: usize, [_, j, k]: Index) -> &[u32] {
+        let (cells, first) = (Range::whole(self.shapes[tile].0), [0, j as usize, k as usize]);
+        if cells.contains(first) {
+            &self.nodes[tile][cells.position(first)..][..cells.end[0]]
+        } else {
+            &[]
+        }
     }
 
     /// Each row of a tile: its first cell, and the nodes of its cells.
-    pub fn rows<'a>(
-        &'a self,
-        tile: usize,
-        field: &crate::base::field::Field,
-    ) -> impl Iterator<Item = (Index, &'a [u32])> + use<'a> {
-        field.rows().zip(self.nodes[tile].chunks(field.cells()[0]))
+    pub fn rows(&self, tile: usize) -> impl Iterator<Item = (Index, &[u32])> {
+        self.row_starts(tile, 0).map(move |start| (start, self.row(tile, start)))
     }
 }

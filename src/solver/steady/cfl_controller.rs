@@ -33,7 +33,11 @@ pub enum Recovery {
 
 const FIRST_CFL: f64 = 1.0;
 /// The most that a finer grid starts with.
-const REFINED_CFL: f64 = 10.0;
+const REFINED_CFL: f64 = 40.0;
+/// The most that a warm start begins with.
+const WARM_CFL: f64 = 3e3;
+/// A step of this CFL number follows the flow's own transient.
+const SMALL_CFL: f64 = 10.0;
 /// The least that the sub-iterations of a time step start with.
 const TIME_STEP_CFL: f64 = 1e4;
 /// Below this fraction of the first CFL number, smaller steps have failed.
@@ -42,13 +46,14 @@ const HOPELESS: f64 = 1e-3;
 const HEALTHY_CFL: f64 = 100.0;
 /// Steps can be non-monotone at these CFL numbers, for this many iterations of a level. Larger steps are
 /// Newton's own, and would circle for ever if they did not have to lower the residual.
-const NON_MONOTONE_CFLS: std::ops::Range<f64> = REFINED_CFL..5e3;
+const NON_MONOTONE_CFLS: std::ops::Range<f64> = SMALL_CFL..3e4;
 const NON_MONOTONE_ITERATIONS: usize = 60;
-/// Below this fraction of a level's largest residual, so many large steps must lower it further.
+/// Below this fraction of a level's largest residual, so many steps above this CFL number must lower it further.
 const LATE: f64 = 1e-2;
 const MOST_IDLE_STEPS: usize = 6;
+const LARGE_CFL: f64 = 300.0;
 /// A linear solution that leaves more than this fraction of the residual has stalled.
-const STALLED: f64 = 0.3;
+const STALLED: f64 = 0.6;
 /// One that leaves more than this needs a smaller step.
 const STUCK: f64 = 0.8;
 /// How often a level falls back before the run is given up.
@@ -110,36 +115,41 @@ impl CflController {
         }
     }
 
-    /// Whether a Newton step may raise the residual. A transonic shock that moves to its place leaves
-    /// a large one in the cells that it crosses, which the next step removes, and small steps only
-    /// make it crawl. But under such steps a bow shock hops to and fro, and a slow flow's separations
-    /// may never settle.
-    pub fn is_non_monotone(&self, is_transonic: bool) -> bool {
-        is_transonic
-            && NON_MONOTONE_CFLS.contains(&self.cfl)
-            && self.level_iterations < NON_MONOTONE_ITERATIONS
+    /// Whether a Newton step may raise the residual. A shock, a separation or the edge of a wake that
+    /// moves to its place leaves a large one in the cells that it crosses, which the next step removes,
+    /// and small steps only make it crawl.
+    pub fn is_non_monotone(&self) -> bool {
+        NON_MONOTONE_CFLS.contains(&self.cfl) && self.level_iterations < NON_MONOTONE_ITERATIONS
     }
 
     /// Late in a solution, Newton's steps can circle round a kink in a few cells, while the CFL number
     /// sinks only slowly. A few small steps lead those cells away from it.
     pub fn escape_stall(&mut self, residual: f64) {
-        let is_late = residual < LATE * self.level_residual && self.cfl > NON_MONOTONE_CFLS.end;
+        let is_late = residual < LATE * self.level_residual && self.cfl > LARGE_CFL;
         if !is_late || self.idle_steps == 0 || residual < 0.7 * self.idle_residual {
             (self.idle_steps, self.idle_residual) = (0, if is_late { residual } else { 0.0 });
         }
         self.idle_steps += usize::from(is_late);
         if self.idle_steps > MOST_IDLE_STEPS {
             tracing::debug!(residual, "Newton's method has stalled: the CFL number is reset");
-            (self.cfl, self.idle_steps) = (REFINED_CFL, 0);
+            (self.cfl, self.idle_steps) = (SMALL_CFL, 0);
         }
     }
 
     pub fn is_done_with_level(&self, residual: f64, solver_options: &SolverOptions) -> bool {
         let (fall, patience) = match solver_options.method {
-            Method::NewtonKrylov => (1e-2, 60),
+            Method::NewtonKrylov => (1e-3, 60),
             _ => (1e-4, 400),
         };
         self.has_fallen(residual, fall, solver_options) || self.level_iterations >= patience
+    }
+
+    /// Newton's steps from another run's flow are as large as its residual is small.
+    pub fn set_warm_cfl(&mut self, solver_options: &SolverOptions) {
+        if solver_options.method == Method::NewtonKrylov {
+            let fall = self.reference_residual / self.level_residual;
+            self.cfl = fall.max(FIRST_CFL).min(WARM_CFL.min(largest_cfl(solver_options)));
+        }
     }
 
     /// A cold start sheds its long-wave errors on the coarse grids. A warm start must do so on the
@@ -222,6 +232,13 @@ impl CflController {
         (self.fall_backs, self.uses_robust_preconditioner) = (0, false);
     }
 
+    /// Whether a matrix of this CFL number, with which a time step has ended, suits the next.
+    pub fn can_keep_matrix(&self, cfl: f64, solver_options: &SolverOptions) -> bool {
+        solver_options.method == Method::NewtonKrylov
+            && cfl >= TIME_STEP_CFL.min(largest_cfl(solver_options))
+            && !self.uses_robust_preconditioner
+    }
+
     pub fn refine(&mut self, residual: f64) {
         tracing::debug!(level = self.level - 1, residual, "on to a finer grid");
         (self.level, self.level_residual, self.level_iterations) = (self.level - 1, residual, 0);
@@ -254,7 +271,7 @@ fn newton_growth(
         return 0.3;
     }
     let aim = if is_non_monotone && limit_ratio < 1.0 { 2.0 } else { 0.9 };
-    let by_ratio = (aim / residual_ratio).clamp(0.5, 5.0);
+    let by_ratio = (aim / residual_ratio).clamp(0.5, 10.0);
     let by_step_length =
         if step_length < 1.0 { by_ratio.min(1.0) * step_length.sqrt() } else { by_ratio };
     by_step_length.min((2.0 / limit_ratio).max(0.5))
@@ -298,13 +315,11 @@ mod tests {
     fn a_stalled_solution_brings_the_robust_preconditioner_and_a_stuck_one_a_smaller_step() {
         let mut controller = CflController::new(1, 1.0, 1.0, &NEWTON);
         for (residual_ratio, cfl, uses_robust_preconditioner) in
-            [(0.1, 5.0, false), (0.45, 10.0, true), (0.95, 3.0, true)]
+            [(0.45, 2.0, false), (0.75, 2.4, true), (0.95, 0.72, true)]
         {
             controller.update(&taken(residual_ratio), 1.0, 1.0, &NEWTON);
-            assert_eq!(
-                (controller.cfl, controller.uses_robust_preconditioner),
-                (cfl, uses_robust_preconditioner)
-            );
+            assert!((controller.cfl - cfl).abs() < 1e-12);
+            assert_eq!(controller.uses_robust_preconditioner, uses_robust_preconditioner);
         }
         controller.refine(1.0);
         assert!(!controller.uses_robust_preconditioner);
@@ -315,11 +330,12 @@ mod tests {
         let mut controller =
             CflController { cfl: 200.0, ..CflController::new(0, 1.0, 1.0, &NEWTON) };
         assert!(
-            !controller.is_non_monotone(false)
-                && !CflController { cfl: 1e5, ..controller.clone() }.is_non_monotone(true)
+            [1.0, 1e5]
+                .iter()
+                .all(|&cfl| !CflController { cfl, ..controller.clone() }.is_non_monotone())
         );
         for iteration in 0..NON_MONOTONE_ITERATIONS + 2 {
-            let (cfl, is_non_monotone) = (controller.cfl, controller.is_non_monotone(true));
+            let (cfl, is_non_monotone) = (controller.cfl, controller.is_non_monotone());
             controller.update(
                 &StepReport { residual_ratio: 1.98, is_non_monotone, ..taken(0.1) },
                 1.0,
@@ -348,7 +364,7 @@ mod tests {
 
     #[test]
     fn large_steps_that_get_nowhere_are_made_small() {
-        for (fall, cfl) in [(0.8_f64, 1e5), (0.99, REFINED_CFL)] {
+        for (fall, cfl) in [(0.8_f64, 1e5), (0.99, SMALL_CFL)] {
             let mut controller =
                 CflController { cfl: 1e5, ..CflController::new(0, 1.0, 1.0, &NEWTON) };
             (0..20).for_each(|step| controller.escape_stall(1e-4 * fall.powi(step)));

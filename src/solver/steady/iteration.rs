@@ -8,7 +8,7 @@ use crate::solver::divergence::Divergence;
 
 /// The fraction of the residual that a linear solution may leave. Solving further costs more than
 /// the next Newton step would.
-const TOLERANCE: f64 = 0.2;
+const TOLERANCE: f64 = 0.35;
 
 impl Solver {
     pub fn iterate(&mut self) -> Result<(), Divergence> {
@@ -23,11 +23,7 @@ impl Solver {
         if self.controller.reuses == 0 {
             level.linearise(&self.setup.solver_options, &self.controller);
         }
-        // A blade row's shocks are those of its own frame.
-        let physics = &self.setup.physics;
-        let is_transonic =
-            physics.is_blade_row() || physics.mach() < 1.0 && level.has_supersonic_cells();
-        let is_non_monotone = self.controller.is_non_monotone(is_transonic);
+        let is_non_monotone = self.controller.is_non_monotone();
         let attempt = StepReport {
             is_non_monotone,
             ..level.step(cfl_controller::largest_residual_ratio(method, is_non_monotone), TOLERANCE)

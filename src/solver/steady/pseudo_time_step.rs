@@ -26,7 +26,7 @@ impl Level {
             pseudo_time,
             uses_robust_preconditioner,
         );
-        if solver_options.method != Method::NewtonKrylov {
+        if solver_options.method != Method::NewtonKrylov || discretization.physical_time.is_some() {
             self.linearised
                 .get_or_insert_with(|| discretization.new_flow())
                 .iter_mut()

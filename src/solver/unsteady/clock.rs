@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::KeptMatrix;
 use crate::discretization::problem::Timing;
 
 /// Times that differ by less than this share of a step are the same.
@@ -28,6 +29,10 @@ pub struct Clock {
     pub unconverged_steps: usize,
     /// That of the far field's point vortex.
     pub circulation: Option<f64>,
+    /// The fraction of the last implicit step's change that its first guess missed.
+    pub extrapolation_error: Option<f64>,
+    /// Present if the next step may use the last one's matrix.
+    pub matrix: Option<KeptMatrix>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

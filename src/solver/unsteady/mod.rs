@@ -2,13 +2,16 @@
 
 mod clock;
 mod dual_time;
+mod extrapolation;
 mod integrals;
+mod kept_matrix;
 pub mod means;
 mod runge_kutta;
 
 pub use self::clock::{Clock, Stride};
-use self::dual_time::Past;
+use self::extrapolation::Past;
 pub use self::integrals::FlowIntegrals;
+pub use self::kept_matrix::KeptMatrix;
 use self::means::Means;
 pub use self::runge_kutta::{RK3, RK4, STABLE_CFL};
 use super::level::Level;
@@ -58,7 +61,7 @@ impl Unsteady {
     pub fn settle(&mut self, level: &mut Level) -> Result<(), Divergence> {
         let passage = match self.clock.ratio {
             Some(ratio) if self.timing.method == TimeMethod::Bdf2 => {
-                self.backward(&self.clock, ratio)
+                self.backward(self.clock.times, ratio)
             }
             _ => self.instant(self.clock.time()),
         };
@@ -105,9 +108,7 @@ impl Unsteady {
             vortex.held = next.circulation;
         }
         let outcome = match self.timing.method {
-            TimeMethod::Bdf2 => {
-                self.step_implicitly(level, controller, &setup.solver_options, &mut next)
-            }
+            TimeMethod::Bdf2 => self.step_implicitly(level, controller, setup, &mut next),
             TimeMethod::Rk3 => self.step_explicitly(level, controller, runge_kutta::RK3, &mut next),
             TimeMethod::Rk4 => self.step_explicitly(level, controller, runge_kutta::RK4, &mut next),
         };
@@ -117,6 +118,7 @@ impl Unsteady {
                 .iter_mut()
                 .zip(modal)
                 .for_each(|(aeroelastic, state)| aeroelastic.state = state);
+            self.clock.matrix = None;
             return self.settle(level).and(Err(divergence));
         }
         next.residual = level.rms();
@@ -155,14 +157,14 @@ impl Unsteady {
         Passage { times, weights: [-0.5 / late, 1.5 / early], accelerations, now: 2 }
     }
 
-    /// The grid at the end of a clock's last step, with the weights of the backward difference.
-    fn backward(&self, clock: &Clock, ratio: f64) -> Passage {
-        let per_step = self.unit / (clock.step() * (1.0 + ratio));
+    /// The grid at the end of a step through these `times`, with the weights of the backward difference.
+    fn backward(&self, times: [f64; 3], ratio: f64) -> Passage {
+        let per_step = self.unit / ((times[0] - times[1]) * (1.0 + ratio));
         let weights = [(1.0 + 2.0 * ratio) * per_step, -ratio * ratio * per_step];
-        let step = clock.step() / self.unit;
+        let step = (times[0] - times[1]) / self.unit;
         let accelerations =
             if ratio > 0.0 { second_difference(step, step / ratio) } else { [0.0; 2] };
-        Passage { times: clock.times, weights, accelerations, now: 0 }
+        Passage { times, weights, accelerations, now: 0 }
     }
 }
 

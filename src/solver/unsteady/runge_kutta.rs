@@ -91,6 +91,7 @@ impl Unsteady {
         controller.iteration += 1;
         controller.work += (level.workspace.cost.0 - evaluations) as f64;
         (next.ratio, next.subiterations, next.residual_drop) = (None, 0, 0.0);
+        (next.matrix, next.extrapolation_error) = (None, None);
         Ok(())
     }
 

@@ -24,6 +24,11 @@ impl HighOrder {
         }
     }
 
+    /// Makes the points of each of a trail's times those of the time before it.
+    pub fn age_points(&mut self) {
+        self.moved.rotate_right(1);
+    }
+
     fn move_points_in<const D: usize>(&mut self, points: &Field) {
         let (cells, own) = (self.extent(|_| WIDE_CELLS), self.extent(|_| POINTS));
         for row in cells.rows() {

@@ -6,7 +6,7 @@
 use super::STEP;
 use super::differences::{self, FLUXES, along_normal};
 use crate::base::field::{Field, START};
-use crate::base::simd::{Reader, Real, each, with_simd};
+use crate::base::simd::{Reader, Real, WIDEST, by_lane, each, with_simd};
 use crate::discretization::residual::kernels::Kernels;
 use crate::discretization::residual::shock_sensor;
 use crate::numerics::flux::{Face, Flux, Interfaces};
@@ -73,10 +73,15 @@ impl FirstOrder {
                     let area_over_distance = faces.get::<V>(viscous::face::inv_distance(D), i) * face.area;
                     subtract_viscous(transport, &cells, &turbulence, temperatures, face.normal, area_over_distance, &mut found);
                 }
-                for (lane, out) in out[i..][..V::LANES].iter_mut().enumerate() {
-                    for (out, value) in out.blocks.as_flattened_mut().as_flattened_mut().iter_mut().zip(found.blocks.as_flattened().as_flattened()) {
-                        *out = value.lane(lane) as f32;
+                let (out, values) = (&mut out[i..][..V::LANES], found.blocks.as_flattened().as_flattened());
+                for first in (0..values.len()).step_by(WIDEST) {
+                    let first = first.min(values.len() - WIDEST);
+                    let cells = by_lane(&values[first..][..WIDEST]);
+                    for lane in 0..V::LANES {
+                        out[lane].blocks.as_flattened_mut().as_flattened_mut()[first..][..WIDEST].copy_from_slice(&cells[lane]);
                     }
+                }
+                for (lane, out) in out.iter_mut().enumerate() {
                     out.surplus = each!(side in 2 => each!(n in N => if n < equation::mean_flow(D) { 0.0 } else { found.surplus[side][n].lane(lane) as f32 }));
                     out.conduction = found.conduction.lane(lane) as f32;
                 }

@@ -16,7 +16,7 @@ use crate::base::field::{Field, Index, shifted, signed};
 use crate::base::simd::{Column, WIDEST, with_simd_columns};
 use crate::discretization::boundary::ghost_cells::{CellState, Ghosts};
 use crate::discretization::residual::{Discretization, Evaluated};
-use crate::mesh::grid::{Range, Side};
+use crate::mesh::grid::Side;
 use crate::mesh::metrics::{cell, face_range};
 use crate::numerics::flux::Interfaces;
 use crate::physics::state::equation::{self, ENERGY, MASS};
@@ -68,14 +68,15 @@ impl<const D: usize, const N: usize> Linearisation<'_, D, N> {
     pub fn assemble(&self, work: &mut JacobianScratch<N>, blocks: &mut Blocks<N>) {
         for (tile, flow) in self.evaluated.flow.iter().enumerate() {
             // All that touches a row is done together, while its blocks are in cache.
-            for row in Range::whole([1, flow.cells()[1] + 1, flow.cells()[2] + 1]).iter() {
-                let nodes = self.nodes(tile, signed(row));
+            for row in self.ordering.row_starts(tile, 1) {
+                let (nodes, first) =
+                    (self.ordering.row(tile, row), row.map(|index| index as usize));
                 if !nodes.is_empty() {
-                    self.start_with_time_term(blocks, tile, signed(row), nodes);
-                    self.add_sources(work, blocks, tile, signed(row), nodes);
+                    self.start_with_time_term(blocks, tile, row, nodes);
+                    self.add_sources(work, blocks, tile, row, nodes);
                 }
-                for axis in (0..D).filter(|&axis| face_range(flow.cells(), axis).contains(row)) {
-                    self.add_faces(work, blocks, tile, axis, signed(row));
+                for axis in (0..D).filter(|&axis| face_range(flow.cells(), axis).contains(first)) {
+                    self.add_faces(work, blocks, tile, axis, row);
                 }
             }
         }
@@ -85,19 +86,8 @@ impl<const D: usize, const N: usize> Linearisation<'_, D, N> {
         }
     }
 
-    /// The nodes of a row of cells: none if they are ghosts.
-    fn nodes(&self, tile: usize, [_, j, k]: Index) -> &[u32] {
-        let (cells, first) =
-            (Range::whole(self.evaluated.flow[tile].cells()), [0, j as usize, k as usize]);
-        if cells.contains(first) {
-            &self.ordering.nodes[tile][cells.position(first)..][..cells.end[0]]
-        } else {
-            &[]
-        }
-    }
-
     fn node(&self, tile: usize, cell: [usize; 3]) -> usize {
-        self.nodes(tile, signed(cell))[cell[0]] as usize
+        self.ordering.row(tile, signed(cell))[cell[0]] as usize
     }
 
     /// Clears the rows of some nodes, but for `V/Δt ∂U/∂W` of pseudo time and of real time.
@@ -122,6 +112,13 @@ impl<const D: usize, const N: usize> Linearisation<'_, D, N> {
             self.pseudo_time_term[tile].line(row, term::CONTENT, nodes.len()).iter().zip(volumes);
         for (i, (&node, (pseudo, volume))) in nodes.iter().zip(pseudo_time_terms).enumerate() {
             let pseudo_time_term = pseudo + rate * volume;
+            // A row's nodes lie a line apart, which no processor foresees.
+            if let Some(&soon) = nodes.get(i + 4) {
+                for &entry in &self.ordering.entries[soon as usize] {
+                    blocks.prefetch(entry as usize..entry as usize + 1);
+                }
+                blocks.prefetch(soon as usize..soon as usize + 1);
+            }
             for &entry in
                 self.ordering.entries[node as usize].iter().filter(|&&entry| entry != NO_ENTRY)
             {
@@ -204,7 +201,7 @@ impl<const D: usize, const N: usize> Linearisation<'_, D, N> {
         );
         for (own, row) in [shifted(start, axis, -1), start].into_iter().enumerate() {
             let (side, first) = (Side { axis, high: own == 0 }.number(), usize::from(row[0] < 0));
-            let faces = self.nodes(tile, row).iter().zip(&work.derivatives[first..]);
+            let faces = self.ordering.row(tile, row).iter().zip(&work.derivatives[first..]);
             with_simd_columns!(self.evaluated.discretization.kernels.simd, C => for (&node, derivatives) in faces {
                 let entry = self.ordering.entries[node as usize][side];
                 Self::add::<C>(blocks, node as usize, derivatives, own, own);
