@@ -2,32 +2,44 @@
 """Measures Fulmar's speed, memory and robustness. docs/performance.md explains each table."""
 
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import mean
 
+import against_release
 import athena
 import steady_matrix
 from cfl3d import Cfl3d
 from drag_cost import Comparison
-from runs import ROOT, Run, Solver, argument_parser, binary_of, print_table, shipped
-
-Rows = Iterator[dict[str, object]]
+from runs import (
+    NO_FILES,
+    ROOT,
+    Rows,
+    Run,
+    Solver,
+    argument_parser,
+    binary_of,
+    print_table,
+    read_run,
+    shipped,
+)
 
 FORCES = {
     "flatplate": ["cd"],
     "naca0012": ["cl", "cd"],
     "rae2822": ["cl", "cd"],
     "bump3d": ["cl", "cd"],
+    "axibump": ["cl", "cd"],
 }
 TEN_ORDERS = "solver.residual_drop=10"
-NO_FILES = "output.paraview=false"
 TENTH, MILLION = "c80x32x40", "c160x64x100"
 
 
 @dataclass(frozen=True)
 class Benchmark:
     solver: Solver
+    release: Solver | None
     peer: Cfl3d | None
     athena: Path | None
     repeats: int
@@ -111,6 +123,59 @@ class Benchmark:
                 "to 10 orders": cut.summary["work"] / one.summary["work"],
             }
 
+    def subdomains(self) -> Rows:
+        """The ONERA M6 wing to 8 orders"""
+        runs = []
+        for ranks, pieces in [(1, 1), (2, 2), (2, 8), (2, 64)]:
+            settings = [f"parallel.pieces={pieces}", NO_FILES]
+            runs.append(self.solver.run(shipped("onera-m6"), *settings, ranks=ranks))
+            first, last = runs[0].history[-1], runs[-1].history[-1]
+            yield {
+                "ranks": ranks,
+                "pieces": pieces,
+                "work": last["work"],
+                "times one piece's": last["work"] / first["work"],
+                "times sooner": first["seconds"] / last["seconds"],
+            }
+
+    def shipped_steady(self) -> Rows:
+        """Time to forces of a wing and a rotor, on one core"""
+        return against_release.steady(self.solver, self.release)
+
+    def polars(self) -> Rows:
+        """The mean work of a sweep's later points, from the point before and from a cold start"""
+        wings, rotors = ["cl", "cd"], ["mass_flow", "pressure_ratio"]
+        for case, key, listed, keys, settings in [
+            (self.solver.public_case("naca0012"), "flow.alpha", "4,6,8,10,12", wings, []),
+            (self.solver.public_case("rae2822"), "flow.alpha", "1,1.5,2,2.5", wings, []),
+            (shipped("rotor37"), "boundary.2.throttle", "11,11.2,11.4", rotors, ["mesh.coarsen=1"]),
+        ]:
+            verb, values = f"sweep --vary {key}={listed}", listed.split(",")[1:]
+            folder = self.solver.run(case, *settings, NO_FILES, verb=verb).folder / "runs"
+            warm = [read_run(folder / f"point-{value}") for value in values]
+            cold = [self.solver.run(case, *settings, f"{key}={v}", NO_FILES) for v in values]
+            ends = [mean(run.summary["work"] for run in runs) for runs in (warm, cold)]
+            forces = [
+                mean(run.forces_reached(keys)["work"] for run in runs) for runs in (warm, cold)
+            ]
+            yield {
+                "case": case.parent.name if case.stem == "case" else case.stem,
+                "to forces": forces[0],
+                "of a cold start's": forces[0] / forces[1],
+                "to the end": ends[0],
+                "of that": ends[0] / ends[1],
+            }
+
+    def stall(self) -> Rows:
+        """NACA 0012 from the free stream, to 8 orders"""
+        case = self.solver.public_case("naca0012")
+        works = {
+            alpha: self.solver.run(case, f"flow.alpha={alpha}", NO_FILES).summary["work"]
+            for alpha in (10, 15, 17, 18)
+        }
+        for alpha, work in works.items():
+            yield {"alpha": alpha, "work": work, "times that at 10°": work / works[10]}
+
     def sizes(self) -> Rows:
         """A wing at two sizes, until its forces settle, on one core"""
         for grid in (TENTH, MILLION):
@@ -142,14 +207,16 @@ class Benchmark:
 
     def matrix(self) -> Rows:
         """Robustness: 8 orders from the free stream"""
-        converged = 0
-        for case in steady_matrix.CASES:
-            path = case.write(self.solver.folder)
-            summary = self.solver.run(path, "solver.max_iterations=500", NO_FILES).summary
+        converged, cases = 0, steady_matrix.ALL
+        for case in cases:
+            path, settings = case.prepare(self.solver)
+            summary = self.solver.run(
+                path, *settings, "solver.max_iterations=500", NO_FILES
+            ).summary
             converged += summary["status"] == "converged"
             keys = ["status", "residual_drop", "iterations", "work", "seconds"]
             yield {"case": case.name, **{key: summary[key] for key in keys}}
-        yield {"case": f"{converged} of {len(steady_matrix.CASES)} converged"}
+        yield {"case": f"{converged} of {len(cases)} converged"}
 
     def explicit(self) -> Rows:
         """A stage of RK3 with WENO5 and viscosity, on 64³ cells and one core"""
@@ -168,18 +235,12 @@ class Benchmark:
         yield row
 
     def dual_time(self) -> Rows:
-        """The first period of the pitching airfoil, at CFL3D's step, on one core"""
-        run = self.solver.run(self.solver.public_case("pitching"), "time.steps=162", NO_FILES)
-        rows, counts = run.history, [row["subiterations"] for row in run.history]
-        seconds, work = (rows[-1][key] - rows[0][key] for key in ("seconds", "work"))
-        yield {
-            "least fall, orders": min(row["residual_drop"] for row in rows),
-            "most sub-iterations": int(max(counts)),
-            "their mean": sum(counts) / len(counts),
-            "residual evaluations": work,
-            "seconds": seconds,
-            "a move of the grid, % of a sub-iteration": move_share(run),
-        }
+        """A period of the pitching airfoil and the AGARD wing's response, on one core"""
+        return against_release.unsteady(self.solver, self.release)
+
+    def time_errors(self) -> Rows:
+        """The same on grids halved once: the error of the histories"""
+        return against_release.time_errors(self.solver)
 
     def flutter(self) -> Rows:
         """The AGARD wing's flutter, on one core"""
@@ -250,24 +311,21 @@ class Benchmark:
             yield {"method": method, **seconds, "LDE over Roe": seconds["lde"] / seconds["roe"]}
 
 
-def move_share(run: Run) -> float:
-    """In percent of the rest of a sub-iteration."""
-    summary, later = run.summary, run.history[1:]
-    move = summary["grid_seconds"] / summary["grid_moves"]
-    marching = later[-1]["seconds"] - run.history[0]["seconds"] - summary["grid_seconds"]
-    return float(100 * move * sum(row["subiterations"] for row in later) / marching)
-
-
 TABLES: list[Callable[[Benchmark], Rows]] = [
     Benchmark.forces,
     Benchmark.drag,
     Benchmark.cells,
     Benchmark.ranks,
+    Benchmark.subdomains,
+    Benchmark.shipped_steady,
+    Benchmark.polars,
+    Benchmark.stall,
     Benchmark.sizes,
     Benchmark.messages,
     Benchmark.matrix,
     Benchmark.explicit,
     Benchmark.dual_time,
+    Benchmark.time_errors,
     Benchmark.flutter,
     Benchmark.fluxes,
     Benchmark.relaxation,
@@ -280,6 +338,7 @@ def main() -> None:
     parser = argument_parser(__doc__)
     parser.add_argument("--only", nargs="+", choices=tables, help="these tables, and not all")
     parser.add_argument("--cfl3d", type=Path, help="a sequential CFL3D binary, for the ratios")
+    parser.add_argument("--release", type=Path, help="an earlier release's binary, for the ratios")
     parser.add_argument("--athena", type=Path, help="an Athena++ binary, as athena.py describes")
     parser.add_argument("--repeats", type=int, default=3, help="short runs keep the best of these")
     parser.add_argument("--keep", type=Path, help="a folder that keeps CFL3D's results for `drag`")
@@ -290,8 +349,9 @@ def main() -> None:
         solver = Solver(binary_of(arguments), Path(name))
         kept = arguments.keep or Path(name)
         kept.mkdir(parents=True, exist_ok=True)
+        release = Solver(arguments.release.resolve(), Path(name)) if arguments.release else None
         benchmark = Benchmark(
-            solver, peer, arguments.athena, arguments.repeats, kept, arguments.pictures
+            solver, release, peer, arguments.athena, arguments.repeats, kept, arguments.pictures
         )
         for table in map(tables.__getitem__, arguments.only or tables):
             print_table(table.__doc__ or "", table(benchmark))

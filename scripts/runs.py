@@ -28,6 +28,10 @@ MPI_ENVIRONMENT = {
 }
 
 Row = dict[str, float]
+# Those of a table that is printed.
+Rows = Iterator[dict[str, object]]
+
+NO_FILES = "output.paraview=false"
 
 WORDS = ["boundary", "outcome", "source", "side", "status", "folder"]
 

@@ -1,7 +1,9 @@
-"""The steady cases on which robustness is measured, each with a recipe and default settings."""
+"""The steady cases on which robustness is measured, each with the solver's default settings."""
 
 from dataclasses import dataclass
 from pathlib import Path
+
+from runs import Solver, shipped
 
 RAE_2822 = Path(__file__).parent.parent / "meshes" / "rae2822.toml"
 
@@ -18,6 +20,26 @@ class Case:
         path = folder / f"{self.name}.toml"
         path.write_text(f'mesh.file = "{self.name}-mesh.toml"\n{self.settings}')
         return path
+
+    def prepare(self, solver: Solver) -> tuple[Path, list[str]]:
+        return self.write(solver.folder), []
+
+
+@dataclass(frozen=True)
+class Given:
+    """A case of tests/public, or else a shipped one, with some of its keys changed."""
+
+    case: str
+    changes: str = ""
+    is_shipped: bool = False
+
+    @property
+    def name(self) -> str:
+        return f"{self.case} {self.changes}".strip()
+
+    def prepare(self, solver: Solver) -> tuple[Path, list[str]]:
+        path = shipped(self.case) if self.is_shipped else solver.public_case(self.case)
+        return path, self.changes.split()
 
 
 def _settings(model: str, mach: float, alpha: float, reynolds: float) -> str:
@@ -106,4 +128,19 @@ CASES = [
     airfoil("0012", "o128x64", "sa", 2, 2, 1e7),
     airfoil("0006", "c160x64", "sa", 3, 3, 2e7),
     airfoil("0012", "c128x40x4", "sa", 0.6, 4, 5e6),
+    airfoil("0012", "c224x64", "sa", 0.15, 17, 6e6),
+    airfoil("4412", "c224x64", "sa", 0.1, 15, 1.5e6),
 ]
+
+GIVEN = [
+    Given("axibump"),
+    *(Given("multi-element", f"flow.alpha={alpha}") for alpha in (8, 16, 21, 24)),
+    *(Given("naca0012", f"flow.alpha={alpha}") for alpha in (17, 18)),
+    Given("naca0012", "physics.model=euler"),
+    Given("rae2822", "physics.model=euler"),
+    Given("rotor37", "mesh.coarsen=1 solver.residual_drop=8", is_shipped=True),
+    Given("sajben", "boundary.2.pressure=97.2e3", is_shipped=True),
+    Given("sajben", "boundary.2.pressure=97.2e3 physics.model=baldwin-lomax", is_shipped=True),
+]
+
+ALL: list[Case | Given] = [*CASES, *GIVEN]

@@ -35,6 +35,18 @@ pub fn solve(matrix: &Dense, values: &Dense) -> Option<Dense> {
     (0..matrix.nrows()).all(|n| factors.U()[(n, n)] != 0.0).then(|| factors.solve(values))
 }
 
+/// By Taylor's series, with scaling and squaring.
+pub fn exponential(matrix: &Dense) -> Dense {
+    let halvings = (2.0 * norm(matrix)).log2().ceil().clamp(0.0, 100.0) as i32;
+    let (small, identity) =
+        (matrix * 0.5_f64.powi(halvings), Dense::identity(matrix.nrows(), matrix.ncols()));
+    // Without the identity, so that a slow mode beside a fast one keeps its digits.
+    let series = (2..=16)
+        .rev()
+        .fold(identity.clone(), |sum, n| &small * sum * (1.0 / f64::from(n)) + &identity);
+    (0..halvings).fold(&small * series, |gain, _| &gain * &gain + &gain * 2.0) + identity
+}
+
 pub fn has_negative_determinant(matrix: &Dense) -> bool {
     let factors = matrix.partial_piv_lu();
     let rows = factors.P().arrays().0;

@@ -343,6 +343,8 @@ pub struct Timing {
     /// stop at the step's truncation error.
     pub subiterations: usize,
     pub residual_drop: Option<f64>,
+    /// The error that a step may make, over the reference velocity. The step is then only the longest.
+    pub tolerance: Option<f64>,
     /// Whether the steady flow is found first.
     pub starts_steady: bool,
     /// When the running means begin.
@@ -359,6 +361,7 @@ impl Timing {
             steps: None,
             subiterations: 30,
             residual_drop: None,
+            tolerance: None,
             starts_steady: false,
             average_from: None,
         }
@@ -370,11 +373,16 @@ pub enum TimeMethod {
     Bdf2,
     Rk3,
     Rk4,
+    Esdirk4,
 }
 
 impl TimeMethod {
     pub const NAMES: &[(&str, Self)] =
-        &[("bdf2", Self::Bdf2), ("rk3", Self::Rk3), ("rk4", Self::Rk4)];
+        &[("bdf2", Self::Bdf2), ("esdirk4", Self::Esdirk4), ("rk3", Self::Rk3), ("rk4", Self::Rk4)];
+
+    pub fn is_explicit(self) -> bool {
+        matches!(self, Self::Rk3 | Self::Rk4)
+    }
 }
 
 /// The length of a time step.

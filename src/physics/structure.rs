@@ -81,7 +81,7 @@ impl Structure {
     }
 
     /// How far from rest each mode is driven at `time`, unless it [`Structure::is_free`].
-    fn driven(&self, time: f64) -> Vec<f64> {
+    pub(super) fn driven(&self, time: f64) -> Vec<f64> {
         let mut q = vec![0.0; self.modes()];
         if let Some((mode, law)) = &self.forced {
             q[*mode] = law.value([0.0; 3], time);
@@ -304,11 +304,11 @@ impl Modal {
 }
 
 #[cfg(test)]
-mod tests {
+pub(super) mod tests {
     use super::*;
 
     /// Isogai's section, with a pitch frequency of 1 Hz.
-    fn section(damping: f64) -> Structure {
+    pub fn section(damping: f64) -> Structure {
         Structure {
             mass: vec![vec![1.0, -1.8], vec![-1.8, 3.48]],
             damping: vec![damping, 2.0 * damping],

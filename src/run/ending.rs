@@ -4,7 +4,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::error::Error;
 use crate::case::Case;
-use crate::discretization::problem::TimeMethod;
 use crate::mesh::cell::cell_text;
 use crate::solver::unsteady::STABLE_CFL;
 use crate::solver::{Divergence, Place, Solver};
@@ -109,7 +108,7 @@ pub fn divergence_error(
                 ),
                 unsteady.next().cfl,
             );
-            if timing.method != TimeMethod::Bdf2 && cfl > STABLE_CFL {
+            if timing.method.is_explicit() && cfl > STABLE_CFL {
                 (
                     when,
                     format!(
@@ -121,7 +120,7 @@ pub fn divergence_error(
                 let shocks =
                     "With strong shocks or a near vacuum, set `scheme.smear_shocks = true`.";
                 (when, format!("{look} shorten the step. {shocks}"))
-            } else if timing.method == TimeMethod::Bdf2 {
+            } else if !timing.method.is_explicit() {
                 let blast = "For a blast or a near vacuum, use `rk3` with `time.cfl = 0.8`.";
                 (when, format!("{look} shorten the step. {blast}"))
             } else {

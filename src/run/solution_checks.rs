@@ -32,6 +32,7 @@ impl Simulation {
         warnings.extend(self.first_order_cells());
         warnings.extend(self.static_divergence());
         warnings.extend(self.unconverged_steps());
+        warnings.extend(self.inaccurate_steps());
         if is_final {
             warnings.extend(self.coarse_walls());
             warnings.extend(self.shocks_on_inflows());
@@ -91,6 +92,15 @@ impl Simulation {
             "{} of {} steps ran out of sub-iterations before their residual had fallen far \
              enough. Shorten the step, or raise `time.subiterations`",
             clock.unconverged_steps, clock.steps
+        ))
+    }
+
+    fn inaccurate_steps(&self) -> Option<String> {
+        let clock = self.solver.clock().filter(|clock| clock.inaccurate_steps > 0)?;
+        Some(format!(
+            "{} of {} steps missed `time.tolerance`, even at a thousandth of the case's step. A sudden \
+             start leaves a few; otherwise shorten the step, or raise the tolerance",
+            clock.inaccurate_steps, clock.steps
         ))
     }
 

@@ -154,14 +154,19 @@ impl Level {
 
     /// Moves the grid, if it moves, and sets the boundaries' time. The residual is then out of date.
     pub fn put_grid(&mut self, passage: Passage) -> Result<(), Divergence> {
+        let modal = self.aeroelastic.as_ref().map(|aeroelastic| &aeroelastic.state.modal);
+        self.put_grid_with(passage, &modal.map(|it| it.displacement.clone()).unwrap_or_default())
+    }
+
+    /// The same, given the `displacement` of a structure's modes at the passage's times.
+    pub fn put_grid_with(
+        &mut self,
+        passage: Passage,
+        displacement: &[Vec<f64>; 3],
+    ) -> Result<(), Divergence> {
         self.discretization.set_time(passage.times[passage.now]);
         let Some(mover) = &mut self.mover else { return Ok(()) };
-        let none = Default::default();
-        let aeroelastic = self
-            .aeroelastic
-            .as_ref()
-            .map_or(&none, |aeroelastic| &aeroelastic.state.modal.displacement);
-        mover.put(&mut self.discretization.domain, passage, aeroelastic).map_err(|obstacle| {
+        mover.put(&mut self.discretization.domain, passage, displacement).map_err(|obstacle| {
             match obstacle {
                 Obstacle::Fold(own) => self.fold(own, passage.times[passage.now]),
                 Obstacle::Undefined(time) => Divergence::UndefinedMotion(time),
@@ -172,6 +177,26 @@ impl Level {
     /// Brings the points that loads and files use to where the grid is.
     pub fn publish_points(&mut self) {
         self.mover.iter().for_each(|mover| mover.publish(&mut self.discretization.domain));
+    }
+
+    /// Sets the first variables of `fields` to the unknowns of the flow now.
+    pub fn copy_unknowns_to(&self, fields: &mut [Field]) {
+        let Discretization { domain, unknowns, .. } = &self.discretization;
+        for (field, flow) in fields.iter_mut().zip(&self.now.flow) {
+            (0..*unknowns).for_each(|n| {
+                field.copy_variable(n, flow, variable::of_unknown(n, domain.dimension()))
+            });
+        }
+    }
+
+    /// The other way. The residual is then out of date.
+    pub fn copy_unknowns_from(&mut self, fields: &[Field]) {
+        let Discretization { domain, unknowns, .. } = &self.discretization;
+        for (field, flow) in fields.iter().zip(&mut self.now.flow) {
+            (0..*unknowns).for_each(|n| {
+                flow.copy_variable(variable::of_unknown(n, domain.dimension()), field, n)
+            });
+        }
     }
 
     /// Brings everything up to date with a flow that was set from outside.

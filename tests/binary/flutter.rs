@@ -161,6 +161,7 @@ fn a_search_needs_only_the_keys_of_time_that_it_uses() {
         assert!(study.path(&format!("out/runs/mach-0.4/step-{step}-amplitude-5e-4")).is_dir());
         study.run(0, &format!("--out plain {options}")).expect_refusal(&["[time] needs"]);
     }
+    study.give_to("flutter", 0, "--fresh time.method=esdirk4").expect_refusal(&["steps of bdf2"]);
 }
 
 #[test]

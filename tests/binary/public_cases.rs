@@ -55,11 +55,6 @@ fn bump_in_2d() {
 }
 
 #[test]
-fn naca_0012() {
-    solve("naca0012", 0, 425.0);
-}
-
-#[test]
 fn rae_2822_on_the_nparc_grid() {
     solve("raetaf", 2, 365.0);
 }
@@ -104,6 +99,13 @@ fn rae_2822_in_one_piece_and_at_most_twice_the_work_in_64() {
     let Some(study) = solve("rae2822", 0, 230.0) else { return };
     study.run(0, "solver.residual_drop=10 parallel.pieces=64 --out cut").expect_code(0);
     assert!(study.number("cut", "work") <= 2.0 * study.number("out", "work"));
+}
+
+#[test]
+fn naca_0012_and_near_stall_where_its_coarse_grid_stalls() {
+    let Some(study) = solve("naca0012", 0, 425.0) else { return };
+    study.run(0, "--fresh flow.alpha=18 solver.max_iterations=150").expect_code(0);
+    assert!(study.number("out", "work") < 700.0 && study.number("out", "cl") > 1.6);
 }
 
 #[test]

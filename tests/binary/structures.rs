@@ -107,6 +107,39 @@ fn a_coupled_run_is_of_second_order_in_time() {
 }
 
 #[test]
+fn stages_leave_free_modes_their_exact_frequency_at_three_steps_a_period() {
+    let study = small_wing("time = { method = 'esdirk4', step = 0.011, steps = 20 }");
+    let options = "flow.density=1e-12 flow.alpha=0 structure.initial_displacement=[1e-3,1e-3]";
+    study.run(0, options).expect_code(0);
+    for row in study.table("out/modes.csv") {
+        for (mode, hertz) in [("q1", 10.0), ("q2", 30.0)] {
+            assert_near(row.get(mode), 1e-3 * (TAU * hertz * row.get("time")).cos(), 1e-10);
+        }
+    }
+}
+
+#[test]
+fn stages_reach_the_coupled_motion_of_small_steps_and_restart_to_the_bit() {
+    let study =
+        section("time.end = 0.04\nstructure.initial_velocity = [0.1, 0.2]\nparallel.pieces = 2");
+    let stages = "time.method=esdirk4 time.step=4e-3";
+    let [small, long, staged] =
+        [("small", "time.step=1.25e-4"), ("long", "time.step=8e-4"), ("staged", stages)].map(
+            |(out, options)| {
+                study.run(0, &format!("--out {out} {options}")).expect_code(0);
+                study.summary(out)["modes"]["q"][1].as_f64().unwrap()
+            },
+        );
+    // Each solves for 50 flows.
+    assert!((staged - small).abs() < 0.3 * (long - small).abs(), "{small} {long} {staged}");
+    let [work, energy] = ["work", "energy"].map(|column| study.column("staged/modes.csv", column));
+    assert_near((work[9] - work[0]) / (energy[9] - energy[0]), 1.0, 0.01);
+    study.run(0, &format!("{stages} time.steps=4")).expect_code(0);
+    study.run(2, &format!("{stages} --restart")).expect_code(0);
+    study.assert_same_bits("out", "staged");
+}
+
+#[test]
 fn a_restart_at_peak_deflection_gives_the_same_bits_and_no_second_kick() {
     let study = small_wing("time = { step = 2e-3, steps = 20 }\nparallel.pieces = 3");
     let options = "physics.model=sa flow.reynolds=1e6 structure.initial_velocity=[0.5,0.1] solver.residual_drop=5";

@@ -33,9 +33,48 @@ pub fn order_in_time(study: &Study, method: &str) -> f64 {
 #[test]
 fn each_method_has_its_order() {
     let study = smooth_box("");
-    for (method, order) in [("bdf2", 2.0), ("rk3", 3.0), ("rk4", 4.0)] {
+    for (method, order) in [("bdf2", 2.0), ("esdirk4", 4.0), ("rk3", 3.0), ("rk4", 4.0)] {
         assert_near(order_in_time(&study, method), order, 0.25);
     }
+}
+
+#[test]
+fn sub_iterations_stop_well_below_the_time_error_and_sooner_than_three_orders() {
+    let study = smooth_box("time.step = 0.005");
+    let [(stopped, work), (solved, three_orders), (exact, _)] =
+        ["", "time.residual_drop=3", "time.method=rk4 time.step=0.002"].map(|options| {
+            study.run(0, &format!("--fresh {options}")).expect_code(0);
+            (study.view("out/vtk/block-1.vts", "pressure"), study.number("out", "work"))
+        });
+    assert!(largest_gap(&stopped, &solved) < 0.2 * largest_gap(&solved, &exact));
+    assert!(work < 0.8 * three_orders, "{work} against {three_orders}");
+}
+
+#[test]
+fn error_control_finds_the_step_and_goes_on_to_the_bit() {
+    let study = smooth_box("time.method = 'esdirk4'\ntime.step = 0.2\nparallel.pieces = 3");
+    let pressure = |out: &str, options: &str| {
+        study.run(0, &format!("--out {out} {options}")).expect_code(0);
+        study.view(&format!("{out}/vtk/block-1.vts"), "pressure")
+    };
+    let exact = pressure("exact", "time.method=rk4 time.step=0.001");
+    for (out, tolerance) in [("loose", 1e-4), ("tight", 1e-6)] {
+        let error = largest_gap(&pressure(out, &format!("time.tolerance={tolerance}")), &exact);
+        assert!((0.01 * tolerance..10.0 * tolerance).contains(&error), "{error}");
+        assert!(study.column(&format!("{out}/history.csv"), "rejected_steps")[0] > 0.0);
+    }
+    study.run(2, "time.tolerance=1e-6 time.steps=3").expect_code(0);
+    study.run(3, "time.tolerance=1e-6 --restart").expect_code(0);
+    study.assert_same_bits("out", "tight");
+
+    let said = study
+        .run(0, "--fresh time.tolerance=1e-12 time.step=20 time.steps=2")
+        .expect_code(0)
+        .stderr;
+    assert!(said.contains("2 of 2 steps missed `time.tolerance`"), "{said}");
+    study
+        .run(0, "--fresh time.tolerance=1e-6 time.method=bdf2")
+        .expect_refusal(&["time.tolerance", "esdirk4"]);
 }
 
 #[test]
@@ -51,9 +90,12 @@ fn sods_tube_has_the_exact_waves_under_each_method_and_keeps_its_mass() {
         speed if speed < 1.75216 => [0.26557, 0.92745, 0.30313],
         _ => [0.125, 0.0, 0.1],
     };
-    for options in
-        ["", "time.method=rk4 time.cfl=0.9", "time.method=bdf2 time.cfl=0.4 time.residual_drop=6"]
-    {
+    for options in [
+        "",
+        "time.method=rk4 time.cfl=0.9",
+        "time.method=bdf2 time.cfl=0.4 time.residual_drop=6",
+        "time.method=esdirk4 time.cfl=1.5 time.residual_drop=6",
+    ] {
         study.run(2, &format!("--fresh {options}")).expect_code(0);
         let (line, summary) = (study.table("out/line.csv"), study.summary("out"));
         for (n, column) in ["density", "velocity", "pressure"].into_iter().enumerate() {

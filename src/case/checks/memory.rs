@@ -2,7 +2,7 @@
 
 use crate::base::error::{Error, Result};
 use crate::case::Case;
-use crate::discretization::problem::Form;
+use crate::discretization::problem::{Form, TimeMethod};
 use crate::formats::limits::Available;
 use crate::mesh::connectivity::topology::Topology;
 use crate::meshgen::SolverMemory;
@@ -12,14 +12,18 @@ use crate::meshgen::SolverMemory;
 const ANY_RUN: [u64; 2] = [2_000, 3_000];
 const FINITE_DIFFERENCE: [u64; 2] = [100, 200];
 const MOVING: [u64; 2] = [300, 800];
+/// What the stages of an implicit Runge-Kutta step add.
+const STAGES: [u64; 2] = [600, 700];
 
 fn bytes_per_cell(case: &Case) -> [u64; 2] {
     let is_difference = case.scheme.form == Form::FiniteDifference;
     let is_moving = is_difference && (case.motion.is_some() || case.structure.is_some());
+    let has_stages = case.timing.is_some_and(|timing| timing.method == TimeMethod::Esdirk4);
     [0, 1].map(|n| {
         ANY_RUN[n]
             + FINITE_DIFFERENCE[n] * u64::from(is_difference)
             + MOVING[n] * u64::from(is_moving)
+            + STAGES[n] * u64::from(has_stages)
     })
 }
 

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::section::Section;
 use crate::base::error::Result;
 use crate::base::expression::Expression;
-use crate::discretization::problem::{TimeMethod, Timing};
+use crate::discretization::problem::Timing;
 use crate::formats::toml_file::{Positive, TomlFile};
 
 /// The units of length that a model may have, each with its size in metres.
@@ -67,10 +67,10 @@ impl StructureEntry {
                 "[motion] and [structure] both move the walls. Remove one; `structure.forced_motion` prescribes a mode's motion.",
             );
         }
-        if timing.is_some_and(|timing| timing.method != TimeMethod::Bdf2) {
+        if timing.is_some_and(|timing| timing.method.is_explicit()) {
             return refuse(
                 "time.method",
-                "a [structure] is coupled in sub-iterations, so `time.method` must be bdf2",
+                "a [structure] is coupled in sub-iterations, so `time.method` must be bdf2 or esdirk4",
             );
         }
         let mut units = [1.0; 2];

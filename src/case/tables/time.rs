@@ -18,6 +18,7 @@ pub struct TimeTable {
     steps: Option<usize>,
     subiterations: Option<usize>,
     residual_drop: Option<Positive>,
+    tolerance: Option<Positive>,
     start: Option<String>,
 }
 
@@ -27,10 +28,21 @@ impl TimeTable {
         let method = method.unwrap_or(TimeMethod::Bdf2);
         file.require_within("time.subiterations", 1.0.., "at least 1")?;
         file.require_within("time.residual_drop", 0.5.., "in orders of magnitude, such as 3")?;
+        if self.tolerance.is_some() && method != TimeMethod::Esdirk4 {
+            return Err(file.refuse(
+                "time.tolerance",
+                "`time.tolerance` needs a method that estimates its error. Set `time.method = \"esdirk4\"`, or remove it.",
+            ));
+        }
+        file.require_within(
+            "time.tolerance",
+            1e-12..=0.1,
+            "a fraction of the reference velocity, such as 1e-5",
+        )?;
         let time_step = match (self.step, self.cfl) {
             (Some(step), None) => TimeStep::Seconds(step.0),
             (None, Some(cfl)) => TimeStep::Cfl(cfl.0),
-            (None, None) if method != TimeMethod::Bdf2 => TimeStep::Cfl(EXPLICIT_CFL),
+            (None, None) if method.is_explicit() => TimeStep::Cfl(EXPLICIT_CFL),
             (None, None) => {
                 let message =
                     "[time] needs `step` in seconds, or `cfl`; or an explicit `method`, rk3 or rk4";
@@ -58,6 +70,7 @@ impl TimeTable {
             steps: self.steps,
             subiterations: self.subiterations.unwrap_or(default.subiterations),
             residual_drop: self.residual_drop.map(|orders| orders.0),
+            tolerance: self.tolerance.map(|tolerance| tolerance.0),
             starts_steady: starts_steady.unwrap_or(file.has("structure")),
             average_from: output.average_from,
         })
@@ -87,7 +100,7 @@ pub fn idle_keys(file: &TomlFile, timing: &Timing) -> Vec<String> {
             given.map(|key| format!("{}: `{key}` has no effect: {reason}", file.place(key))),
         );
     };
-    if timing.method != TimeMethod::Bdf2 {
+    if timing.method.is_explicit() {
         note(
             &["time.subiterations", "time.residual_drop"],
             "an explicit method has no sub-iterations",

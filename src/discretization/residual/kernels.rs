@@ -3,7 +3,7 @@
 use super::inviscid::Inviscid;
 use super::{order_blending, shock_sensor};
 use crate::base::simd::Simd;
-use crate::discretization::problem::{Model, Physics, Scheme, SchemeRevision, TimeMethod, Timing};
+use crate::discretization::problem::{Model, Physics, Scheme, SchemeRevision, Timing};
 use crate::discretization::typical_mach::typical_mach;
 use crate::discretization::units::Units;
 use crate::numerics::convection::correction::Correction;
@@ -53,7 +53,7 @@ impl Kernels {
         dimension: usize,
     ) -> Self {
         let is_revised = scheme.revision >= SchemeRevision::Second;
-        let is_explicit = timing.is_some_and(|timing| timing.method != TimeMethod::Bdf2);
+        let is_explicit = timing.is_some_and(|timing| timing.method.is_explicit());
         // The scaled dissipation of pressure would shorten an explicit step.
         let scales_dissipation =
             !is_explicit && scheme.splitting.is_none() && !physics.smears_shocks;

@@ -4,7 +4,7 @@
 //! the speeds obey the geometric conservation law (Thomas and Lombard, AIAA Journal 17, 1979).
 
 use super::{Metrics, corner_rows, load_corners};
-use crate::base::field::{Field, Index};
+use crate::base::field::{Field, Index, shifted};
 use crate::base::simd::{Number, Real, SimdVector, each, with_simd_or_dual};
 use crate::numerics::flux::face::{self, AREA, SPEED};
 
@@ -42,6 +42,15 @@ impl Trail<'_> {
 }
 
 impl Metrics {
+    /// How fast a cell's volume grows, by the speeds of its faces.
+    pub fn growth(&self, cell: Index) -> f64 {
+        let swept = |axis: usize, steps| {
+            let (faces, face) = (&self.faces[axis], shifted(cell, axis, steps));
+            faces.get(face, SPEED) * faces.get(face, AREA)
+        };
+        (0..self.dimension).map(|axis| swept(axis, 1) - swept(axis, 0)).sum()
+    }
+
     /// The areas must be up to date.
     pub fn set_speeds(&mut self, trail: Trail) {
         for axis in 0..self.dimension {

@@ -393,6 +393,7 @@ fields!(Timing {
     "steps": steps,
     "subiterations": subiterations,
     "residual_drop": residual_drop,
+    "tolerance": tolerance,
     "starts_steady": starts_steady,
     "average_from": average_from,
 });
@@ -459,7 +460,7 @@ variants!(Method {
     "LuGslr": LuGslr,
 });
 
-variants!(TimeMethod { "Bdf2": Bdf2, "Rk3": Rk3, "Rk4": Rk4 });
+variants!(TimeMethod { "Bdf2": Bdf2, "Rk3": Rk3, "Rk4": Rk4, "Esdirk4": Esdirk4 });
 
 macro_rules! plain {
     ($($type:ty),*) => {$(

@@ -114,7 +114,9 @@ table!(Clock {
     "subiterations": subiterations,
     "unconverged_steps": unconverged_steps,
     "circulation": circulation,
-    "extrapolation_error": extrapolation_error,
+    "remainder": remainder,
+    "next_step": next_step,
+    "inaccurate_steps": inaccurate_steps or default,
     "matrix": matrix,
 });
 
@@ -252,7 +254,9 @@ mod tests {
         subiterations = 38
         unconverged_steps = 39
         circulation = 39.5
-        extrapolation_error = 53.0
+        remainder = 53.0
+        next_step = 53.5
+        inaccurate_steps = 66
         [clock.matrix]
         times = [54.0, 55.0, 56.0]
         ratio = 57.0

@@ -29,6 +29,11 @@ impl Level {
         (0..count).map(|mode| sums[mode] * aeroelastic.unit - preload(mode)).collect()
     }
 
+    /// Whether the air's forces move the grid.
+    pub fn has_free_structure(&self) -> bool {
+        self.aeroelastic.as_ref().is_some_and(|aeroelastic| aeroelastic.structure.is_free())
+    }
+
     /// Notes the force of the flow now.
     pub fn feel_forces(&mut self) {
         let force = self.modal_forces();

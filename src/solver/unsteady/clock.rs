@@ -29,8 +29,13 @@ pub struct Clock {
     pub unconverged_steps: usize,
     /// That of the far field's point vortex.
     pub circulation: Option<f64>,
-    /// The fraction of the last implicit step's change that its first guess missed.
-    pub extrapolation_error: Option<f64>,
+    /// The fraction of its first residual that the next implicit step may leave, by the last one's
+    /// truncation error.
+    pub remainder: Option<f64>,
+    /// The length that error control asks of the next step.
+    pub next_step: Option<f64>,
+    /// Steps that it could not make short enough.
+    pub inaccurate_steps: usize,
     /// Present if the next step may use the last one's matrix.
     pub matrix: Option<KeptMatrix>,
 }
@@ -50,6 +55,13 @@ impl Clock {
     /// The length of the last step.
     pub fn step(&self) -> f64 {
         self.times[0] - self.times[1]
+    }
+
+    /// Records that a step's sub-iterations took its residual from `first` to `last`.
+    pub fn note_subiterations(&mut self, first: f64, last: f64, is_converged: bool) {
+        let drop = (first / last).log10();
+        self.residual_drop = if drop.is_finite() { drop } else { 0.0 };
+        self.unconverged_steps += usize::from(!is_converged);
     }
 
     pub fn is_over(&self, timing: &Timing) -> bool {

@@ -4,7 +4,7 @@ use crate::base::field::Field;
 use crate::base::simd::{each, with_simd};
 use crate::discretization::residual::Discretization;
 use crate::discretization::residual::physical_time::PhysicalTimeTerm;
-use crate::physics::state::{Primitive, equation, variable};
+use crate::physics::state::{Primitive, equation};
 use crate::solver::level::Level;
 use crate::solver::steady::update_limit;
 
@@ -24,23 +24,13 @@ impl Past {
 
     /// Takes the level's flow and volumes as the start of a step.
     pub fn note_start(&mut self, level: &Level) {
-        let Discretization { domain, unknowns, .. } = &level.discretization;
-        for (start, flow) in self.start.iter_mut().zip(&level.now.flow) {
-            (0..*unknowns).for_each(|n| {
-                start.copy_variable(n, flow, variable::of_unknown(n, domain.dimension()))
-            });
-        }
-        domain.copy_volumes(&mut self.start, *unknowns);
+        level.copy_unknowns_to(&mut self.start);
+        level.discretization.domain.copy_volumes(&mut self.start, level.discretization.unknowns);
     }
 
     /// Gives the level that flow back.
     pub fn undo_step(&self, level: &mut Level) {
-        let Discretization { domain, unknowns, .. } = &level.discretization;
-        for (start, flow) in self.start.iter().zip(&mut level.now.flow) {
-            (0..*unknowns).for_each(|n| {
-                flow.copy_variable(variable::of_unknown(n, domain.dimension()), start, n)
-            });
-        }
+        level.copy_unknowns_from(&self.start);
     }
 
     pub fn end_step(&mut self) {
@@ -106,7 +96,8 @@ impl Level {
                 });
             }
         }
-        discretization.physical_time = Some(PhysicalTimeTerm { rate: late, past: stored });
+        discretization.physical_time =
+            Some(PhysicalTimeTerm { rate: late, past: stored, growth: None });
         update_limit::apply::<D>(&discretization.kernels, &now.flow, change, 1.0, &mut trial.flow);
         std::mem::swap(now, trial);
         self.evaluate();

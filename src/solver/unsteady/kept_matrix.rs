@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Unsteady;
-use crate::discretization::problem::{Method, SolverOptions};
+use crate::discretization::problem::{Method, SolverOptions, TimeMethod};
 use crate::discretization::residual::physical_time::PhysicalTimeTerm;
 use crate::solver::level::Level;
 use crate::solver::{CflController, Divergence};
@@ -57,7 +57,9 @@ impl Unsteady {
         level: &mut Level,
         solver_options: &SolverOptions,
     ) -> Result<(), Divergence> {
-        self.clock.matrix.take_if(|_| solver_options.method != Method::NewtonKrylov);
+        self.clock.matrix.take_if(|_| {
+            solver_options.method != Method::NewtonKrylov || self.timing.method != TimeMethod::Bdf2
+        });
         let Some(matrix) = &self.clock.matrix else { return Ok(()) };
         let mut displacement = matrix.displacement.clone();
         let mut swap_displacement = |level: &mut Level| {
@@ -75,6 +77,7 @@ impl Unsteady {
         discretization.physical_time = Some(PhysicalTimeTerm {
             rate: passage.weights[0],
             past: discretization.new_residual(),
+            growth: None,
         });
         let linearised = level.linearised.take().expect("the checkpoint had it");
         let flow = std::mem::replace(&mut level.now.flow, linearised);

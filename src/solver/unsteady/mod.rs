@@ -1,12 +1,16 @@
 //! Advances a flow in time. Whatever takes a level is collective.
 
+mod butcher;
 mod clock;
 mod dual_time;
+mod esdirk;
 mod extrapolation;
 mod integrals;
 mod kept_matrix;
 pub mod means;
 mod runge_kutta;
+mod stage_flows;
+mod subiterations;
 
 pub use self::clock::{Clock, Stride};
 use self::extrapolation::Past;
@@ -14,6 +18,7 @@ pub use self::integrals::FlowIntegrals;
 pub use self::kept_matrix::KeptMatrix;
 use self::means::Means;
 pub use self::runge_kutta::{RK3, RK4, STABLE_CFL};
+use self::stage_flows::StageFlows;
 use super::level::Level;
 use super::{CflController, Divergence, Setup, Snapshot};
 use crate::base::field::Field;
@@ -32,10 +37,14 @@ pub struct Unsteady {
     pub means: Option<Means>,
     /// Present once dual time has been used.
     past: Option<Past>,
+    /// Present once a step has had implicit stages.
+    stages: Option<StageFlows>,
     timing: Timing,
     /// What a time of 1 is worth in seconds, and the length of an [`INSTANT`] in seconds.
     unit: f64,
     instant: f64,
+    /// In the solver's units.
+    reference_velocity: f64,
 }
 
 impl Unsteady {
@@ -51,6 +60,8 @@ impl Unsteady {
             instant: INSTANT * setup.physics.reference.length * unit,
             survey: FlowIntegrals::default(),
             means: None,
+            stages: None,
+            reference_velocity: setup.physics.reference.velocity / units.velocity,
             clock,
             timing,
             unit,
@@ -59,19 +70,19 @@ impl Unsteady {
 
     /// Puts the grid where the clock says, and brings the rest up to date with the level's flow.
     pub fn settle(&mut self, level: &mut Level) -> Result<(), Divergence> {
-        let passage = match self.clock.ratio {
-            Some(ratio) if self.timing.method == TimeMethod::Bdf2 => {
-                self.backward(self.clock.times, ratio)
-            }
-            _ => self.instant(self.clock.time()),
-        };
         level.discretization.physical_time = None;
         level
             .discretization
             .point_vortex
             .iter_mut()
             .for_each(|vortex| vortex.held = self.clock.circulation);
-        level.put_grid(passage)?;
+        match (self.timing.method, self.clock.ratio) {
+            (TimeMethod::Bdf2, Some(ratio)) => {
+                level.put_grid(self.backward(self.clock.times, ratio))
+            }
+            (TimeMethod::Esdirk4, _) => self.put_grid_at(level, self.clock.time()),
+            _ => level.put_grid(self.instant(self.clock.time())),
+        }?;
         level.publish_points();
         level.accept_flow();
         self.survey = FlowIntegrals::new(level);
@@ -80,13 +91,19 @@ impl Unsteady {
 
     /// The clock as the next step will leave it, but for what its solution takes.
     pub fn next(&self) -> Clock {
-        self.after(match self.timing.time_step {
-            TimeStep::Seconds(step) => step,
-            TimeStep::Cfl(cfl) => cfl / self.survey.fastest * self.unit,
-        })
+        let wanted = self.timing.tolerance.and(self.clock.next_step);
+        self.after(self.longest_step().min(wanted.unwrap_or(f64::INFINITY)))
     }
 
-    /// The same, for a step of `length` seconds.
+    /// The case's step, in seconds. Error control may shorten it.
+    fn longest_step(&self) -> f64 {
+        match self.timing.time_step {
+            TimeStep::Seconds(step) => step,
+            TimeStep::Cfl(cfl) => cfl / self.survey.fastest * self.unit,
+        }
+    }
+
+    /// The clock after a step of `length` seconds.
     fn after(&self, length: f64) -> Clock {
         let mut next = self.clock.after(length, self.timing.end);
         next.cfl = next.step() / self.unit * self.survey.fastest;
@@ -109,6 +126,7 @@ impl Unsteady {
         }
         let outcome = match self.timing.method {
             TimeMethod::Bdf2 => self.step_implicitly(level, controller, setup, &mut next),
+            TimeMethod::Esdirk4 => self.step_in_stages(level, controller, setup, &mut next),
             TimeMethod::Rk3 => self.step_explicitly(level, controller, runge_kutta::RK3, &mut next),
             TimeMethod::Rk4 => self.step_explicitly(level, controller, runge_kutta::RK4, &mut next),
         };

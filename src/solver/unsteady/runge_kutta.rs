@@ -8,7 +8,6 @@ use crate::base::field::{Field, shifted};
 use crate::base::simd::with_simd;
 use crate::discretization::problem::TimeStep;
 use crate::mesh::metrics::{Metrics, cell};
-use crate::numerics::flux::face::{AREA, SPEED};
 use crate::physics::state::variable::{self, DENSITY, PRESSURE};
 use crate::physics::state::{Conserved, MAX_EQUATIONS, MAX_TURBULENCE, Primitive, equation};
 use crate::solver::level::Level;
@@ -91,7 +90,7 @@ impl Unsteady {
         controller.iteration += 1;
         controller.work += (level.workspace.cost.0 - evaluations) as f64;
         (next.ratio, next.subiterations, next.residual_drop) = (None, 0, 0.0);
-        (next.matrix, next.extrapolation_error) = (None, None);
+        (next.matrix, next.remainder) = (None, None);
         Ok(())
     }
 
@@ -138,12 +137,7 @@ impl Stage {
     fn grow(&self, metrics: &Metrics, growths: &mut Field) {
         for row in growths.rows() {
             for cell in (0..growths.cells()[0] as isize).map(|i| shifted(row, 0, i)) {
-                let swept = |axis: usize, steps| {
-                    let (faces, face) = (&metrics.faces[axis], shifted(cell, axis, steps));
-                    faces.get(face, SPEED) * faces.get(face, AREA)
-                };
-                let rate: f64 =
-                    (0..metrics.dimension).map(|axis| swept(axis, 1) - swept(axis, 0)).sum();
+                let rate = metrics.growth(cell);
                 let sum = growths.get(cell, growth::SUM) + self.weight * rate;
                 growths.set(cell, growth::SUM, sum);
                 growths.set(cell, growth::SLOPE, self.own * rate + self.of_sum * sum);

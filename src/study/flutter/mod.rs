@@ -20,6 +20,7 @@ use crate::base::error::{Error, Result};
 use crate::base::parallel::Ranks;
 use crate::case::Case;
 use crate::case::tables::flutter::SearchMethod;
+use crate::discretization::problem::TimeMethod;
 use crate::run::job_kind::JobKind;
 use crate::run::{Options, Outcome};
 
@@ -34,6 +35,11 @@ pub fn run(
     let case = ranks.broadcast(|| read_case().map(request))?;
     if case.structure.is_none() {
         return Err(Error::in_file(&case.path, "a flutter search needs a [structure]"));
+    }
+    if case.timing.is_some_and(|timing| timing.method != TimeMethod::Bdf2) {
+        let reason = "a flutter search models the steps of bdf2. Remove `time.method`, or release the \
+                      structure with `fulmar run`.";
+        return Err(Error::in_file(&case.path, reason));
     }
     let stream_at = |[mach, speed]: [Option<f64>; 2]| {
         let mut case = case.clone();
