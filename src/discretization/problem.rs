@@ -105,6 +105,13 @@ impl Physics {
         sectors * self.volume_unit(dimension) / self.metres_per_unit
     }
 
+    /// Whether gas can cross some boundary.
+    pub fn is_open(&self) -> bool {
+        let is_open =
+            |condition: Condition| !condition.is_wall() && condition != Condition::Symmetry;
+        self.boundaries.iter().any(|boundary| is_open(boundary.condition))
+    }
+
     /// Whether it is a blade row, through which the flow passes from an inflow to an outflow.
     pub fn is_blade_row(&self) -> bool {
         let conditions = || self.boundaries.iter().map(|boundary| boundary.condition);

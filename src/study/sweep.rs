@@ -10,7 +10,6 @@ use super::sweep_table::{self, SweepPoint, SweepTable};
 use crate::base::error::{Error, Result};
 use crate::base::parallel::Ranks;
 use crate::case::{Case, Loaded};
-use crate::discretization::boundary::Condition;
 use crate::run::folder::SWEEP;
 use crate::run::job_kind::JobKind;
 use crate::run::{Options, Outcome};
@@ -121,10 +120,7 @@ fn read_inputs(cases: &[Case], vary: &Vary) {
 /// Whether the result is the same from any start. That of an unsteady run is not; an initial field
 /// may choose among steady flows; and a closed domain keeps the gas that it starts with.
 fn forgets_its_start(case: &Case, Loaded { physics, .. }: &Loaded) -> bool {
-    let is_open = |condition: Condition| !condition.is_wall() && condition != Condition::Symmetry;
-    case.timing.is_none()
-        && physics.initial.is_none()
-        && physics.boundaries.iter().any(|boundary| is_open(boundary.condition))
+    case.timing.is_none() && physics.initial.is_none() && physics.is_open()
 }
 
 /// By value, so that a sweep can be resumed with more of them. One that comes again has its own.

@@ -65,7 +65,7 @@ fn a_supersonic_start_leaves_no_cold_spot_on_the_wall() {
         "airfoil = { naca = '0006', cells = [160, 64], reynolds = 2e7 }",
         "physics.model = 'sa'\nflow = { mach = 3, alpha = 3, reynolds = 2e7 }",
     );
-    study.run(0, "solver.max_iterations=45").expect_code(5);
+    study.run(0, "solver.max_iterations=35").expect_code(5);
     let file = hdf5::File::open(study.path("out/checkpoint.h5")).unwrap();
     let [pressure, density] = ["blocks/1/pressure", "blocks/1/density"]
         .map(|name| file.dataset(name).unwrap().read_raw::<f64>().unwrap());

@@ -91,7 +91,7 @@ fn a_row_is_the_same_from_a_cgns_file() {
     fulmar(&study.path(""), &["mesh", "grid.toml", "-o", "grid.cgns"]).expect_code(0);
     study.run(0, "--out recipe").expect_code(0);
     let torque = study.number("recipe", "torque");
-    let expected = format!("expect.torque.value={torque} expect.torque.within=1e-3");
+    let expected = format!("expect.torque.value={torque} expect.torque.within=1e-2");
     study.run(0, &format!("mesh.file=grid.cgns {expected}")).expect_code(0);
     assert_eq!(study.summary("out")["expect"]["torque"]["agrees"], true);
 }

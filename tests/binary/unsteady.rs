@@ -40,11 +40,13 @@ fn each_method_has_its_order() {
 
 #[test]
 fn sub_iterations_stop_well_below_the_time_error_and_sooner_than_three_orders() {
-    let study = smooth_box("time.step = 0.005");
+    let study = crate::structures::section(
+        "time = { step = 1e-3, steps = 60 }\nstructure.initial_velocity = [0.1, 0.2]",
+    );
     let [(stopped, work), (solved, three_orders), (exact, _)] =
-        ["", "time.residual_drop=3", "time.method=rk4 time.step=0.002"].map(|options| {
+        ["", "time.residual_drop=3", "time.method=esdirk4"].map(|options| {
             study.run(0, &format!("--fresh {options}")).expect_code(0);
-            (study.view("out/vtk/block-1.vts", "pressure"), study.number("out", "work"))
+            (study.column("out/modes.csv", "q2"), study.number("out", "work"))
         });
     assert!(largest_gap(&stopped, &solved) < 0.2 * largest_gap(&solved, &exact));
     assert!(work < 0.8 * three_orders, "{work} against {three_orders}");

@@ -47,8 +47,9 @@ impl Half {
     }
 }
 
-/// The damping of the step that ends a solution.
+/// The damping of the step that ends a solution, and the most that it times the operator's norm may be.
 const RICHARDSON: f64 = 0.7;
+const STABLE: f64 = 1.5;
 
 /// How many numbers are summed in single precision before the sum goes on in double.
 const RUN: usize = 512;
@@ -75,12 +76,14 @@ impl Krylov {
         // The triangular factor by columns, the rotations that made it, and the rotated right side.
         let (mut triangle, mut rotations, mut right) =
             (Vec::<Vec<f64>>::new(), Vec::<(f64, f64)>::new(), vec![1.0_f64]);
-        let mut norm = 1.0;
+        let (mut norm, mut damping) = (1.0, RICHARDSON);
         while triangle.len() < most && right[triangle.len()].abs() > tolerance {
             let last = triangle.len();
             self.add_to_basis(last, 1.0 / norm);
             let mut column = self.orthogonal_image(operator, last);
             norm = column[last + 1];
+            damping =
+                damping.min(STABLE / column.iter().map(|part| part * part).sum::<f64>().sqrt());
             for (row, &(cos, sin)) in rotations.iter().enumerate() {
                 (column[row], column[row + 1]) = (
                     cos * column[row] + sin * column[row + 1],
@@ -104,7 +107,7 @@ impl Krylov {
             (0..last).for_each(|row| right[row] -= right[last] * column[row]);
         }
         // The solution has yet to be preconditioned, so a step of Richardson's on what is left is free.
-        let mut left = if norm.is_normal() { RICHARDSON * remainder } else { 0.0 };
+        let mut left = if norm.is_normal() { damping * remainder } else { 0.0 };
         let mut of_image = 0.0;
         for (row, &(cos, sin)) in rotations.iter().enumerate().rev() {
             match row + 1 == rotations.len() {

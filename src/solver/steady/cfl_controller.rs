@@ -118,8 +118,15 @@ impl CflController {
     /// Whether a Newton step may raise the residual. A shock, a separation or the edge of a wake that
     /// moves to its place leaves a large one in the cells that it crosses, which the next step removes,
     /// and small steps only make it crawl.
-    pub fn is_non_monotone(&self) -> bool {
+    fn is_non_monotone(&self) -> bool {
         NON_MONOTONE_CFLS.contains(&self.cfl) && self.level_iterations < NON_MONOTONE_ITERATIONS
+    }
+
+    /// Begins the report of a step. One whose linear solution has stalled must lower the residual.
+    pub fn report(&self, linear: Solved, is_steady: bool) -> StepReport {
+        let is_non_monotone =
+            is_steady && self.is_non_monotone() && linear.residual_ratio <= STALLED;
+        StepReport { linear, is_non_monotone, ..StepReport::default() }
     }
 
     /// Late in a solution, Newton's steps can circle round a kink in a few cells, while the CFL number
@@ -187,6 +194,10 @@ impl CflController {
 
         let growth = match solver_options.method {
             _ if attempt.step_length == 0.0 => Some(0.1),
+            // Large steps have stalled GMRES, and a stalled solution is the dearest.
+            Method::NewtonKrylov if self.uses_robust_preconditioner => {
+                Some(newton_growth(attempt).min(2.0))
+            }
             Method::NewtonKrylov => Some(newton_growth(attempt)),
             _ => relaxation_growth(attempt, self.reuses),
         };
@@ -255,9 +266,9 @@ fn largest_cfl(solver_options: &SolverOptions) -> f64 {
 }
 
 /// How many times the residual a step may leave. Relaxation is not meant to lower it every time.
-pub fn largest_residual_ratio(method: Method, is_non_monotone: bool) -> f64 {
+pub fn largest_residual_ratio(method: Method, attempt: &StepReport) -> f64 {
     match method {
-        Method::NewtonKrylov if is_non_monotone => 4.0,
+        Method::NewtonKrylov if attempt.is_non_monotone => 4.0,
         Method::NewtonKrylov => 1.25,
         _ => 10.0,
     }

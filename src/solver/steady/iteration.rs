@@ -1,6 +1,6 @@
 //! A steady iteration, and the moves from grid to grid. All collective.
 
-use super::cfl_controller::{self, Recovery, StepReport};
+use super::cfl_controller::Recovery;
 use super::prolongation;
 use crate::discretization::problem::Method;
 use crate::solver::Solver;
@@ -23,11 +23,7 @@ impl Solver {
         if self.controller.reuses == 0 {
             level.linearise(&self.setup.solver_options, &self.controller);
         }
-        let is_non_monotone = self.controller.is_non_monotone();
-        let attempt = StepReport {
-            is_non_monotone,
-            ..level.step(cfl_controller::largest_residual_ratio(method, is_non_monotone), TOLERANCE)
-        };
+        let attempt = level.step(&self.controller, method, TOLERANCE);
         let (cells, residual) = (level.discretization.domain.partition.cell_count(), level.rms());
         let size =
             cells as f64 / self.levels[0].discretization.domain.partition.cell_count() as f64;

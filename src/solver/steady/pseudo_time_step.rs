@@ -1,6 +1,6 @@
 //! One step in pseudo time: the implicit matrix, the linear solution, and a line search. All collective.
 
-use super::cfl_controller::{CflController, StepReport};
+use super::cfl_controller::{self, CflController, StepReport};
 use super::update_limit;
 use crate::discretization::problem::{Method, SolverOptions};
 use crate::solver::level::Level;
@@ -35,18 +35,23 @@ impl Level {
         }
     }
 
-    /// Takes a step, or as much of it as leaves at most `largest_residual_ratio` times the residual.
-    /// `tolerance` is as in [`Step`].
-    pub fn step(&mut self, largest_residual_ratio: f64, tolerance: f64) -> StepReport {
+    /// Takes a step, or as much of it as the controller accepts. `tolerance` is as in [`Step`].
+    pub fn step(
+        &mut self,
+        controller: &CflController,
+        method: Method,
+        tolerance: f64,
+    ) -> StepReport {
         match self.discretization.domain.dimension() {
-            2 => self.step_in::<2>(largest_residual_ratio, tolerance),
-            _ => self.step_in::<3>(largest_residual_ratio, tolerance),
+            2 => self.step_in::<2>(controller, method, tolerance),
+            _ => self.step_in::<3>(controller, method, tolerance),
         }
     }
 
     fn step_in<const D: usize>(
         &mut self,
-        largest_residual_ratio: f64,
+        controller: &CflController,
+        method: Method,
         tolerance: f64,
     ) -> StepReport {
         let Self {
@@ -56,7 +61,8 @@ impl Level {
         let step =
             Step { discretization, workspace, now, trial, pseudo_time, norm: *norm, tolerance };
         let linear = implicit.as_mut().expect("linearised").solve(step, change);
-        let mut attempt = StepReport { linear, ..StepReport::default() };
+        let mut attempt = controller.report(linear, discretization.physical_time.is_none());
+        let largest_residual_ratio = cfl_controller::largest_residual_ratio(method, &attempt);
 
         let ranks = discretization.domain.ranks.clone();
         let mut step_length = 1.0;

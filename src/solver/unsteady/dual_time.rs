@@ -17,6 +17,8 @@ const REMAINDERS: [f64; 2] = [1e-3, 0.05];
 /// The first guess errs by the second difference of the flow in time, and the step by about half
 /// of the third difference. Their ratio is about that of the second difference to the first.
 const TRUNCATION: f64 = 0.5;
+/// Above this ratio the flow is not smooth in time, and the estimate fails.
+const ROUGH: f64 = 0.5;
 
 impl Unsteady {
     pub(super) fn step_implicitly(
@@ -58,7 +60,8 @@ impl Unsteady {
             (0, before.work + (level.workspace.cost.0 - evaluations) as f64);
         let is_converged = outcome.inspect_err(|_| past.undo_step(level))?;
         next.note_subiterations(first, level.rms(), is_converged);
-        next.remainder = (ratio > 0.0).then(|| TRUNCATION * past.extrapolation_error(level, ratio));
+        let error = (ratio > 0.0).then(|| past.extrapolation_error(level, ratio));
+        next.remainder = error.filter(|&error| error < ROUGH).map(|error| TRUNCATION * error);
         past.end_step();
         next.subiterations = controller.iteration - before.iteration;
         let iterations = controller.linear_iterations - before.linear_iterations;
@@ -72,11 +75,11 @@ impl Unsteady {
     /// truncation error is.
     fn remainder(&self, setup: &Setup, ratio: f64) -> f64 {
         let [least, most] = REMAINDERS;
+        // A closed domain would keep the mass that the sub-iterations leave unbalanced.
+        let may_stop = setup.scheme.revision >= SchemeRevision::Second && setup.physics.is_open();
         match (self.timing.residual_drop, self.clock.remainder.filter(|_| ratio > 0.0)) {
             (Some(orders), _) => 0.1_f64.powf(orders),
-            (None, Some(remainder)) if setup.scheme.revision >= SchemeRevision::Second => {
-                remainder.clamp(least, most)
-            }
+            (None, Some(remainder)) if may_stop => remainder.clamp(least, most),
             _ => least,
         }
     }

@@ -4,7 +4,7 @@ use super::{Clock, KeptMatrix};
 use crate::discretization::problem::{Method, SolverOptions};
 use crate::solver::Divergence;
 use crate::solver::level::Level;
-use crate::solver::steady::cfl_controller::{self, CflController, Recovery};
+use crate::solver::steady::cfl_controller::{CflController, Recovery};
 
 /// A sub-iteration that leaves more than this share of the residual calls for a new matrix.
 const POOR: f64 = 0.5;
@@ -50,8 +50,7 @@ impl Subiterations<'_> {
                 });
             }
             let tolerance = (0.9 * goal / level.rms()).clamp(TOLERANCES[0], TOLERANCES[1]);
-            let attempt =
-                level.step(cfl_controller::largest_residual_ratio(method, false), tolerance);
+            let attempt = level.step(controller, method, tolerance);
             taken += usize::from(attempt.step_length > 0.0);
             let recovery = controller.update(&attempt, 1.0, level.rms(), solver_options);
             clock.matrix.take_if(|_| match method {

@@ -139,6 +139,8 @@ impl<'a> Point<'a> {
     ) -> std::result::Result<Vec<Vec<f64>>, Halt> {
         let (mut case, amplitude) = (self.undamped(), self.amplitude(mode));
         (case.timing, case.output.paraview) = (self.timing(steps + 1, false), false);
+        // The fit needs the response's faint tail, which no estimate of the time error weighs.
+        case.timing.iter_mut().for_each(|it| it.residual_drop = it.residual_drop.or(Some(3.0)));
         // The first step is of first order, so the jump waits for the second.
         let jump = Expression::parse(&format!(
             "if(t > {:e}, {amplitude:e}, 0)",
