@@ -108,7 +108,7 @@ class Solver:
         # A shipped case and a public one may have the same name.
         name = f"shipped-{case.parent.name}" if case.stem == "case" else case.stem
         mark = hashlib.sha256(repr((verb, settings)).encode()).hexdigest()[:6]
-        out = self.folder / f"{name}-{mark if self.resumes else 'out'}"
+        out = self.folder / f"{name}-{mark if self.resumes else verb.split()[0]}"
         start = "--restart" if self.resumes else "--fresh"
         command = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
         verb, *options = verb.split()

@@ -304,7 +304,10 @@ fn time(case: &Case, Physics { reference, metres_per_unit, .. }: &Physics) -> Ve
         timing.end.map(|end| format!("end: {}", seconds(end))),
         timing.steps.map(|steps| format!("end: after {steps} steps")),
     ];
-    [time_step].into_iter().chain(ends.into_iter().flatten()).collect()
+    let control = timing.tolerance.map(|tolerance| {
+        format!("error control shortens that step, to keep an error of {tolerance:e} of the reference speed")
+    });
+    [time_step].into_iter().chain(control).chain(ends.into_iter().flatten()).collect()
 }
 
 fn state_text(physics: &Physics, state: &State) -> String {

@@ -385,7 +385,7 @@ pub enum TimeMethod {
 
 impl TimeMethod {
     pub const NAMES: &[(&str, Self)] =
-        &[("bdf2", Self::Bdf2), ("esdirk4", Self::Esdirk4), ("rk3", Self::Rk3), ("rk4", Self::Rk4)];
+        &[("bdf2", Self::Bdf2), ("rk3", Self::Rk3), ("rk4", Self::Rk4), ("esdirk4", Self::Esdirk4)];
 
     pub fn is_explicit(self) -> bool {
         matches!(self, Self::Rk3 | Self::Rk4)

@@ -26,6 +26,7 @@ impl Structure {
             None if c == r => -step * step * self.stiffness[r],
             None => -step * self.damping[r] * f64::from(c == count + r),
         });
+        // That moves driven modes, and ages the rest of the state.
         let mut modal = self.advance(from, force, step, time);
         if !self.is_free() {
             return modal;
@@ -49,19 +50,20 @@ impl Structure {
         modal
     }
 
-    /// The displacement at three close `times`, the last of which is that of `modal`.
-    pub fn trail(&self, modal: &Modal, times: [f64; 3]) -> [Vec<f64>; 3] {
+    /// The displacement at three close `times`, of which `times[now]` is that of `modal`.
+    pub fn trail(&self, modal: &Modal, times: [f64; 3], now: usize) -> [Vec<f64>; 3] {
         let (Modal { displacement: [q, ..], velocity: v, force: [force, _], .. }, modes) =
             (modal, 0..self.modes());
         if !self.is_free() {
             let driven = times.map(|time| self.driven(time));
-            return [0, 1, 2]
-                .map(|at| modes.clone().map(|r| q[r] + (driven[at][r] - driven[2][r])).collect());
+            return [0, 1, 2].map(|at| {
+                modes.clone().map(|r| q[r] + (driven[at][r] - driven[now][r])).collect()
+            });
         }
         let push = |r: usize| force[r] - self.damping[r] * v[r] - self.stiffness[r] * q[r];
         let acceleration = self.over_mass(&column(self.modes(), push));
         times.map(|time| {
-            let ahead = time - times[2];
+            let ahead = time - times[now];
             modes
                 .clone()
                 .map(|r| q[r] + ahead * (v[r] + 0.5 * ahead * acceleration[(r, 0)]))

@@ -81,7 +81,7 @@ impl Structure {
     }
 
     /// How far from rest each mode is driven at `time`, unless it [`Structure::is_free`].
-    pub(super) fn driven(&self, time: f64) -> Vec<f64> {
+    pub fn driven(&self, time: f64) -> Vec<f64> {
         let mut q = vec![0.0; self.modes()];
         if let Some((mode, law)) = &self.forced {
             q[*mode] = law.value([0.0; 3], time);

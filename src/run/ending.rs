@@ -73,6 +73,7 @@ impl Ending {
             Self::Diverged(Divergence::Unphysical(..)) => "the flow could not be kept physical",
             Self::Diverged(Divergence::Fold(..)) => "a cell was about to fold",
             Self::Diverged(Divergence::UndefinedMotion(_)) => "the motion is not a number",
+            Self::Diverged(Divergence::Jump(_)) => "the motion jumps",
         }
     }
 }
@@ -156,6 +157,13 @@ pub fn motion_failure(case: &Case, divergence: &Divergence) -> Error {
             &case.path,
             format!(
                 "the formula of a motion is not a finite number at t = {} s. Correct it, or end the run sooner.",
+                *time as f32
+            ),
+        ),
+        Divergence::Jump(time) => Error::in_file(
+            &case.path,
+            format!(
+                "the motion jumps in the step from t = {} s, and esdirk4 follows only a continuous one. Smooth the jump, or restart with `time.method = \"bdf2\"`.",
                 *time as f32
             ),
         ),

@@ -5,6 +5,7 @@ use super::simulation::Simulation;
 use crate::analysis::diagnostics::{Backflow, Throughflow};
 use crate::case::LARGEST_GOOD_Y_PLUS;
 use crate::discretization::boundary::Condition;
+use crate::discretization::problem::TimeMethod;
 
 /// The fraction by which an outflow may miss its mass flow.
 const MASS_FLOW_TOLERANCE: f64 = 1e-3;
@@ -24,6 +25,9 @@ const THICK_BACKFLOW: f64 = 5e-3;
 /// then risen by 15% of its length. It must do so on this fraction of the walls.
 const LARGE_ROTATION: (f64, f64) = (0.2, 0.01);
 
+/// In a period of the lowest mode.
+const FEWEST_STEPS: f64 = 6.0;
+
 /// Every check but those of the controller's and the clock's counts is collective.
 impl Simulation {
     /// Only the root has them all. Collective.
@@ -34,6 +38,7 @@ impl Simulation {
         warnings.extend(self.unconverged_steps());
         warnings.extend(self.inaccurate_steps());
         if is_final {
+            warnings.extend(self.sparse_steps());
             warnings.extend(self.coarse_walls());
             warnings.extend(self.shocks_on_inflows());
             warnings.extend(self.reversed_flows());
@@ -102,6 +107,19 @@ impl Simulation {
              start leaves a few; otherwise shorten the step, or raise the tolerance",
             clock.inaccurate_steps, clock.steps
         ))
+    }
+
+    /// Stages move the modes exactly, so nothing else shows that the history misses their swings.
+    fn sparse_steps(&self) -> Option<String> {
+        let structure = &self.solver.aeroelastic().filter(|it| it.structure.is_free())?.structure;
+        let has_stages = self.case.timing?.method == TimeMethod::Esdirk4;
+        let steps = 1.0 / (structure.frequencies()[0] * self.solver.clock()?.step());
+        (has_stages && steps < FEWEST_STEPS).then(|| {
+            format!(
+                "a period of the lowest mode has only {steps:.1} steps, so frequencies and damping \
+                 may be wrong. Shorten `time.step` to a tenth of the shortest period that matters"
+            )
+        })
     }
 
     fn coarse_walls(&self) -> Vec<String> {

@@ -13,6 +13,8 @@ pub enum Divergence {
     Fold(Place, f64),
     /// The motion is not a number at this time.
     UndefinedMotion(f64),
+    /// The motion jumps in the step from this time, which the method cannot follow.
+    Jump(f64),
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

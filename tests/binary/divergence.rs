@@ -43,10 +43,10 @@ fn a_fall_from_a_wild_start_is_not_convergence() {
              { type = 'outflow', patch = 'imax', pressure = 101325 },
          ]",
     );
-    study.run(0, "solver.max_iterations=60 scheme.revision=1");
+    study.run(0, "solver.max_iterations=60 scheme.revision=1 solver.residual_drop=3");
     let history = study.table("out/history.csv");
-    let first_fall = history.iter().position(|row| row.get("residual_drop") > 8.0).unwrap();
-    assert!(history[first_fall].get("residual") > 1e-3 && first_fall + 1 < history.len());
+    let first_fall = history.iter().position(|row| row.get("residual_drop") > 3.0).unwrap();
+    assert!(history[first_fall].get("residual") > 1e3 && first_fall + 1 < history.len());
 }
 
 #[test]

@@ -15,7 +15,9 @@ fn each_method_keeps_its_order_and_the_mass_on_a_deforming_grid() {
         "[[motion.mode]]\nshape = ['sin(2*pi*y)', 'sin(2*pi*x) * cos(2*pi*y)']\namplitude = '0.03 * sin(12 * t)'",
     );
     study.run(0, "--out start time.step=1 time.steps=0").expect_code(0);
-    for (method, order) in [("bdf2", 2.0), ("esdirk4", 4.0), ("rk3", 3.0), ("rk4", 4.0)] {
+    for (method, order) in
+        [("bdf2", 2.0), ("esdirk4 time.residual_drop=9", 4.0), ("rk3", 3.0), ("rk4", 4.0)]
+    {
         assert_near(order_in_time(&study, method), order, 0.3);
         assert_near(study.number("out", "mass"), study.number("start", "mass"), 1e-7);
     }
@@ -230,6 +232,22 @@ fn a_step_of_the_pitching_airfoil_takes_a_few_residuals() {
     // CFL3D's, on a finer grid.
     assert_near(history[39].get("pitch"), 2.44, 1e-6);
     assert_near(history[39].get("cl"), 0.90, 0.04);
+}
+
+#[test]
+fn stages_follow_a_motion_to_its_corner_and_refuse_a_jump() {
+    let study = Study::airfoil();
+    let lift = |method: &str, pitch: &str| {
+        let time = format!("time.method={method} time.start=steady time.step=1e-3 time.steps=4");
+        study.run(0, &format!("--fresh {time} motion.pitch={pitch}"))
+    };
+    let [staged, backward] = ["esdirk4", "bdf2"].map(|method| {
+        lift(method, "1000*min(t,0.004)").expect_code(0);
+        study.number("out", "cl")
+    });
+    assert_near(staged / backward, 1.0, 0.03);
+    lift("esdirk4", "100*t+(t>0.0023)")
+        .expect_refusal(&["jumps in the step from t = 0.002 s", "bdf2"]);
 }
 
 #[test]

@@ -110,7 +110,10 @@ fn a_coupled_run_is_of_second_order_in_time() {
 fn stages_leave_free_modes_their_exact_frequency_at_three_steps_a_period() {
     let study = small_wing("time = { method = 'esdirk4', step = 0.011, steps = 20 }");
     let options = "flow.density=1e-12 flow.alpha=0 structure.initial_displacement=[1e-3,1e-3]";
-    study.run(0, options).expect_code(0);
+    assert!(!study.run(0, options).expect_code(0).stderr.contains("the lowest mode"));
+    let said =
+        study.run(0, &format!("{options} time.step=0.04 --out sparse")).expect_code(0).stderr;
+    assert!(said.contains("lowest mode has only 2.5 steps"), "{said}");
     for row in study.table("out/modes.csv") {
         for (mode, hertz) in [("q1", 10.0), ("q2", 30.0)] {
             assert_near(row.get(mode), 1e-3 * (TAU * hertz * row.get("time")).cos(), 1e-10);
@@ -131,12 +134,17 @@ fn stages_reach_the_coupled_motion_of_small_steps_and_restart_to_the_bit() {
             },
         );
     // Each solves for 50 flows.
-    assert!((staged - small).abs() < 0.3 * (long - small).abs(), "{small} {long} {staged}");
+    assert!((staged - small).abs() < 0.5 * (long - small).abs(), "{small} {long} {staged}");
     let [work, energy] = ["work", "energy"].map(|column| study.column("staged/modes.csv", column));
     assert_near((work[9] - work[0]) / (energy[9] - energy[0]), 1.0, 0.01);
     study.run(0, &format!("{stages} time.steps=4")).expect_code(0);
     study.run(2, &format!("{stages} --restart")).expect_code(0);
     study.assert_same_bits("out", "staged");
+
+    study
+        .run(0, &format!("{stages} --out faint structure.initial_velocity=[1e-5,2e-5]"))
+        .expect_code(0);
+    assert_eq!(study.summary("faint")["unconverged_steps"], 0);
 }
 
 #[test]

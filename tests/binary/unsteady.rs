@@ -33,7 +33,9 @@ pub fn order_in_time(study: &Study, method: &str) -> f64 {
 #[test]
 fn each_method_has_its_order() {
     let study = smooth_box("");
-    for (method, order) in [("bdf2", 2.0), ("esdirk4", 4.0), ("rk3", 3.0), ("rk4", 4.0)] {
+    for (method, order) in
+        [("bdf2", 2.0), ("esdirk4 time.residual_drop=9", 4.0), ("rk3", 3.0), ("rk4", 4.0)]
+    {
         assert_near(order_in_time(&study, method), order, 0.25);
     }
 }
@@ -54,7 +56,9 @@ fn sub_iterations_stop_well_below_the_time_error_and_sooner_than_three_orders() 
 
 #[test]
 fn error_control_finds_the_step_and_goes_on_to_the_bit() {
-    let study = smooth_box("time.method = 'esdirk4'\ntime.step = 0.2\nparallel.pieces = 3");
+    let study = smooth_box(
+        "time.method = 'esdirk4'\ntime.step = 0.2\nparallel.pieces = 3\nreference.velocity = 0.7",
+    );
     let pressure = |out: &str, options: &str| {
         study.run(0, &format!("--out {out} {options}")).expect_code(0);
         study.view(&format!("{out}/vtk/block-1.vts"), "pressure")

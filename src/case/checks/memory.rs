@@ -13,7 +13,7 @@ const ANY_RUN: [u64; 2] = [2_000, 3_000];
 const FINITE_DIFFERENCE: [u64; 2] = [100, 200];
 const MOVING: [u64; 2] = [300, 800];
 /// What the stages of an implicit Runge-Kutta step add.
-const STAGES: [u64; 2] = [600, 700];
+const STAGE_FLOWS: [u64; 2] = [600, 700];
 
 fn bytes_per_cell(case: &Case) -> [u64; 2] {
     let is_difference = case.scheme.form == Form::FiniteDifference;
@@ -23,7 +23,7 @@ fn bytes_per_cell(case: &Case) -> [u64; 2] {
         ANY_RUN[n]
             + FINITE_DIFFERENCE[n] * u64::from(is_difference)
             + MOVING[n] * u64::from(is_moving)
-            + STAGES[n] * u64::from(has_stages)
+            + STAGE_FLOWS[n] * u64::from(has_stages)
     })
 }
 

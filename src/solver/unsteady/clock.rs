@@ -79,6 +79,7 @@ impl Clock {
             steps: self.steps + 1,
             times: [end.unwrap_or(time), self.times[0], self.times[1]],
             stride: end.is_none().then_some(stride),
+            next_step: None,
             ..self.clone()
         }
     }

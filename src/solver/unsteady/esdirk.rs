@@ -26,6 +26,11 @@ const GROWTHS: [f64; 2] = [0.2, 2.0];
 const REJECTED: f64 = 2.0;
 /// No step is made shorter than this fraction of the case's. A jump's error hardly falls with the step.
 const SHORTEST: f64 = 1e-3;
+/// A stage that has not converged and keeps this fraction of its residual tells nothing of the error.
+const UNSOLVED: f64 = 0.1;
+/// The fraction of a step over which a free structure's speed is differenced. Each coupling moves it,
+/// so over a mere instant the round-off would keep the residual from falling.
+const COUPLED_INSTANT: f64 = 0.02;
 
 impl Unsteady {
     pub(super) fn step_in_stages(
@@ -35,6 +40,7 @@ impl Unsteady {
         setup: &Setup,
         next: &mut Clock,
     ) -> Result<(), Divergence> {
+        self.require_continuous_motion(level, next.step())?;
         let (evaluations, before) = (level.workspace.cost.0, controller.clone());
         let mut flows = self.stages.take().unwrap_or_else(|| StageFlows::new(level));
         let from = level.aeroelastic.as_ref().map(|aeroelastic| aeroelastic.state.modal.clone());
@@ -61,7 +67,12 @@ impl Unsteady {
                 aeroelastic.state.modal = from.clone();
             }
             controller.rejected_steps += 1;
-            *next = Clock { circulation: next.circulation, ..self.after(length.max(shortest)) };
+            if controller.first_order_cells > before.first_order_cells {
+                level.set_order_blending(1.0);
+                controller.first_order_cells = 0;
+            }
+            *next = self.after(length.max(shortest));
+            self.relax_vortex(level, next);
         };
         if outcome.is_err() {
             flows.undo_step(level);
@@ -84,21 +95,24 @@ impl Unsteady {
         next: &mut Clock,
     ) -> Result<f64, Divergence> {
         let (start, step) = (self.clock.time(), next.step());
-        let remainder = self.clock.remainder.unwrap_or(FIRST_REMAINDER);
+        let remainder = self.clock.remainder.filter(|_| self.clock.ratio.is_none());
+        let remainder = remainder.unwrap_or(FIRST_REMAINDER);
         let modes = level.aeroelastic.as_ref().map(|it| ModalStages::new(&it.state.modal, step));
-        let (mut first, mut is_converged) = (0.0, true);
+        let (mut first, mut is_converged, mut is_solved) = (0.0, true, true);
+        // The stages share a matrix, which no later step keeps.
         next.matrix = None;
         for stage in 1..STAGES {
             let time = if stage + 1 == STAGES { next.time() } else { start + TIMES[stage] * step };
             let guess = butcher::guess(stage);
             flows.begin_stage(level, stage, guess, step / self.unit);
             modes.iter().for_each(|it| it.respond(level, stage, time, it.sum_of_forces(guess)));
-            self.place_stage(level, time)?;
-            first = if stage == 1 { level.rms() } else { first };
+            self.place_stage(level, time, step)?;
+            let own_first = level.rms();
+            first = if stage == 1 { own_first } else { first };
             let subiterations = Subiterations {
                 solver_options: &setup.solver_options,
                 goal: match self.timing.residual_drop {
-                    Some(orders) => level.rms() * 0.1_f64.powf(orders),
+                    Some(orders) => own_first * 0.1_f64.powf(orders),
                     None => first * remainder.clamp(REMAINDERS[0], REMAINDERS[1]),
                 },
                 most: self.timing.subiterations,
@@ -106,21 +120,28 @@ impl Unsteady {
                     let Some(modes) = &modes else { return Ok(()) };
                     let force = level.modal_forces();
                     modes.respond(level, stage, time, force);
-                    if level.has_free_structure() { self.place_stage(level, time) } else { Ok(()) }
+                    if level.has_free_structure() {
+                        self.place_stage(level, time, step)
+                    } else {
+                        Ok(())
+                    }
                 },
             };
-            is_converged &= subiterations.run(level, controller, next)?;
+            if !subiterations.run(level, controller, next)? {
+                (is_converged, is_solved) =
+                    (false, is_solved && level.rms() < UNSOLVED * own_first.max(first));
+            }
             flows.note_stage(level, stage);
         }
         next.note_subiterations(first, level.rms(), is_converged);
         let [error, change] = flows.error_and_change(level);
         next.remainder = Some(ITERATION_ERROR * error / change.max(f64::MIN_POSITIVE));
-        Ok(error / self.reference_velocity)
+        Ok(if is_solved { error / self.reference_velocity } else { f64::INFINITY })
     }
 
     /// Brings the grid, the time term and the residual to a stage's `time`.
-    fn place_stage(&self, level: &mut Level, time: f64) -> Result<(), Divergence> {
-        self.put_grid_at(level, time)?;
+    fn place_stage(&self, level: &mut Level, time: f64, step: f64) -> Result<(), Divergence> {
+        self.put_grid_at(level, time, step)?;
         if level.mover.is_some() {
             level.discretization.update_growth();
         }
@@ -128,10 +149,22 @@ impl Unsteady {
         Ok(())
     }
 
-    /// Puts the grid where it is at `time`, with its speed and that of a structure's modes.
-    pub(super) fn put_grid_at(&self, level: &mut Level, time: f64) -> Result<(), Divergence> {
-        let passage = self.instant(time);
-        let trail = |it: &Aeroelastic| it.structure.trail(&it.state.modal, passage.times);
+    /// Puts the grid where it is at `time`, with the speed that it has come with in a `step`. Only at the start,
+    /// where that is 0, does it take the speed that it leaves with.
+    pub(super) fn put_grid_at(
+        &self,
+        level: &mut Level,
+        time: f64,
+        step: f64,
+    ) -> Result<(), Divergence> {
+        let share = if level.has_free_structure() { COUPLED_INSTANT } else { 0.0 };
+        let interval = self.instant.min(0.1 * step).max(share * step);
+        let passage = match step > 0.0 {
+            true => self.backward([0.0, 1.0, 2.0].map(|count| time - count * interval), 1.0),
+            false => self.instant(time),
+        };
+        let trail =
+            |it: &Aeroelastic| it.structure.trail(&it.state.modal, passage.times, passage.now);
         level.put_grid_with(passage, &level.aeroelastic.as_ref().map(trail).unwrap_or_default())
     }
 }

@@ -6,6 +6,7 @@ mod dual_time;
 mod esdirk;
 mod extrapolation;
 mod integrals;
+mod jumps;
 mod kept_matrix;
 pub mod means;
 mod runge_kutta;
@@ -80,7 +81,9 @@ impl Unsteady {
             (TimeMethod::Bdf2, Some(ratio)) => {
                 level.put_grid(self.backward(self.clock.times, ratio))
             }
-            (TimeMethod::Esdirk4, _) => self.put_grid_at(level, self.clock.time()),
+            (TimeMethod::Esdirk4, _) => {
+                self.put_grid_at(level, self.clock.time(), self.clock.step())
+            }
             _ => level.put_grid(self.instant(self.clock.time())),
         }?;
         level.publish_points();
@@ -119,11 +122,7 @@ impl Unsteady {
     ) -> Result<(), Divergence> {
         let (mut next, modal) =
             (self.next(), level.aeroelastic.as_ref().map(|aeroelastic| aeroelastic.state.clone()));
-        if let Some(vortex) = &mut level.discretization.point_vortex {
-            let (step, domain) = (next.step() / self.unit, &level.discretization.domain);
-            next.circulation = Some(vortex.after(step, domain, &level.now.flow));
-            vortex.held = next.circulation;
-        }
+        self.relax_vortex(level, &mut next);
         let outcome = match self.timing.method {
             TimeMethod::Bdf2 => self.step_implicitly(level, controller, setup, &mut next),
             TimeMethod::Esdirk4 => self.step_in_stages(level, controller, setup, &mut next),
@@ -151,6 +150,15 @@ impl Unsteady {
             means.add(level, &setup.physics, self.clock.time());
         }
         Ok(())
+    }
+
+    /// Sets the far field's circulation for the step to `next`. Collective.
+    fn relax_vortex(&self, level: &mut Level, next: &mut Clock) {
+        let Some(vortex) = &mut level.discretization.point_vortex else { return };
+        vortex.held = self.clock.circulation;
+        let (step, domain) = (next.step() / self.unit, &level.discretization.domain);
+        next.circulation = Some(vortex.after(step, domain, &level.now.flow));
+        vortex.held = next.circulation;
     }
 
     pub fn snapshot(&self, snapshot: Snapshot) -> Option<&[Field]> {
