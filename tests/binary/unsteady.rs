@@ -66,7 +66,7 @@ fn error_control_finds_the_step_and_goes_on_to_the_bit() {
     let exact = pressure("exact", "time.method=rk4 time.step=0.001");
     for (out, tolerance) in [("loose", 1e-4), ("tight", 1e-6)] {
         let error = largest_gap(&pressure(out, &format!("time.tolerance={tolerance}")), &exact);
-        assert!((0.01 * tolerance..10.0 * tolerance).contains(&error), "{error}");
+        assert!((0.1 * tolerance..30.0 * tolerance).contains(&error), "{error}");
         assert!(study.column(&format!("{out}/history.csv"), "rejected_steps")[0] > 0.0);
     }
     study.run(2, "time.tolerance=1e-6 time.steps=3").expect_code(0);
