@@ -18,9 +18,6 @@ pub type Place = (u32, [u32; 3]);
 
 /// A level with fewer nodes than this is the last.
 const COARSEST: usize = 100;
-/// A level has a second sweep if it is coarse, and so cheap, or if its subdomains are smaller than
-/// this, and so mostly boundary.
-const SMALL_PIECE: usize = 1000;
 
 pub struct Multigrid<const N: usize> {
     pub matrix: Matrix<N>,
@@ -30,7 +27,6 @@ pub struct Multigrid<const N: usize> {
     /// Whether the coarser levels are left out.
     pub is_alone: bool,
     sweeps: usize,
-    has_small_pieces: bool,
     /// A copy of `b` for each sweep but the last to use up.
     spare: Vec<Node>,
     coarser: Option<Box<Coarser<N>>>,
@@ -61,7 +57,6 @@ impl<const N: usize> Multigrid<N> {
             matrix: Matrix::new(graph),
             is_alone: false,
             sweeps: 0,
-            has_small_pieces: false,
             spare: Vec::new(),
             coarser: None,
         }
@@ -72,13 +67,13 @@ impl<const N: usize> Multigrid<N> {
         // Every rank repeats the work of the gathered levels, so it must be little beside its own.
         let piece = nodes / graph.owners.rank_of.len();
         let most_gathered = (piece / 8).max((nodes / 12).min(4000));
-        let has_small_pieces = graph.owners.rank_of.len() > 1 && piece < SMALL_PIECE;
-        Self { has_small_pieces, ..Self::level(graph, places, most_gathered, usize::MAX) }
+        Self::level(graph, places, most_gathered, usize::MAX)
     }
 
-    /// Sets how hard the finest level is smoothed.
+    /// Sets how hard the finest level is smoothed. A second sweep mends what the first loses at cuts.
     pub fn set_robust(&mut self, is_robust: bool) {
-        self.sweeps = if is_robust { 3 } else { 1 + usize::from(self.has_small_pieces) };
+        let has_cuts = self.matrix.graph.owners.rank_of.len() > 1;
+        self.sweeps = if is_robust { 3 } else { 1 + usize::from(has_cuts) };
     }
 
     fn level(mut graph: Graph, places: &[Place], most_gathered: usize, finer_nodes: usize) -> Self {
@@ -90,6 +85,7 @@ impl<const N: usize> Multigrid<N> {
         }
         let coarser = (nodes > COARSEST && shrinks)
             .then(|| Box::new(Coarser::halved(&mut graph, places, most_gathered, nodes)));
+        // Coarse levels are cheap, so they always have a second sweep.
         Self { coarser, sweeps: 2, ..Self::single(graph) }
     }
 
